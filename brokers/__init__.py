@@ -1,0 +1,1 @@
+"""Members (brokers and custodians) and the people who sign in."""

@@ -1,0 +1,93 @@
+"""The register of members."""
+
+from collections.abc import Mapping
+from datetime import date
+
+from brokers.models import Member
+from foundation import audit
+from foundation.audit import Actor, Changes
+from foundation.identifiers import checked_bic, checked_iban
+from foundation.loads import Loader
+from foundation.messages import Message, Refusal, translatable
+from foundation.registers import Register
+from foundation.tables import limits
+from foundation.tables.kinds import Choice, Code, Date, Text
+from foundation.tables.layout import Column, Layout
+from foundation.tables.text import code_key, excerpt
+
+FUND_CODE = "FUND"
+
+_KINDS = Choice({"broker": ("dealer", "وسيط", "وسيط مالي"), "custodian": ("حافظ أمين", "أمين حفظ", "حافظ")})
+LAYOUT = Layout(
+    (
+        Column(
+            "code", Code(), "member code|broker code|member|member no|broker no|رمز العضو|رقم العضو|رقم الوسيط|الرمز"
+        ),
+        Column("name", Text(), "member name|broker name|english name|name en|الاسم|اسم العضو|اسم الوسيط"),
+        Column("kind", _KINDS, "member kind|member type|type|النوع|نوع العضو|نوع العضوية"),
+        Column("admitted_on", Date(), "admitted|admission date|member since|تاريخ القبول|تاريخ العضوية|تاريخ الانتساب"),
+        Column("name_ar", Text(), "arabic name|الاسم بالعربية|الاسم العربي", required=False),
+        Column("iban", Text(check=checked_iban), "الآيبان|رقم الآيبان", required=False),
+        Column("bic", Text(check=checked_bic), "swift|swift code|سويفت|رمز السويفت", required=False),
+        Column("trading_since", Date(), "began trading|تاريخ بدء التداول|بدء التداول", required=False),
+    ),
+    most_rows=limits.REGISTER_ROWS,
+)
+
+
+def find_member(code: str) -> Member:
+    if code.isprintable() and (member := Member.objects.filter(key=code_key(code)).first()):
+        return member
+    raise Refusal("unknown_member", "There is no member {code}.", code=excerpt(code))
+
+
+def check_code(code: str) -> None:
+    if code_key(code) == FUND_CODE:
+        raise Refusal("reserved_code", "The code {code} is kept for the Fund itself.", code=code)
+
+
+def check_member(member: Member, changes: Changes, *, is_operator: bool) -> None:
+    check_code(member.code)
+    if "kind" in changes and member.first_contract_on:
+        raise Refusal("kind_in_use", "{code} has contracts, so its kind cannot change.", code=member.code)
+    if "iban" in changes and member.pk and not is_operator:
+        raise Refusal(
+            "iban_needs_operator",
+            "One person cannot change the IBAN of {code} here. The operator can, with “taswiya load members”.",
+            code=member.code,
+        )
+
+
+def member_event(member: Member, is_new: bool) -> Message:
+    if is_new:
+        return Message("member.added", "Added the member {code}", code=member.code)
+    return Message("member.changed", "Changed the member {code}", code=member.code)
+
+
+LOADER = Loader(
+    layout=lambda market: LAYOUT,
+    store=Register(
+        Member,
+        "code",
+        code_key,
+        member_event,
+        lambda member, changes, job: check_member(member, changes, is_operator=job.by.is_operator),
+    ).store,
+    noun=translatable("members"),
+)
+
+
+def register_members(kinds: Mapping[str, str], *, by: Actor) -> list[Member]:
+    """Add members of which only the code and kind are known."""
+    members = Member.objects.bulk_create(
+        Member(code=code, key=code_key(code), name=code, kind=kind) for code, kind in kinds.items()
+    )
+    audit.record_all(((member_event(member, True), {"kind": (None, member.kind)}) for member in members), by=by)
+    return members
+
+
+def note_first_contracts(days: Mapping[Member, date]) -> None:
+    earlier = [member for member, day in days.items() if day < (member.first_contract_on or date.max)]
+    for member in earlier:
+        member.first_contract_on = days[member]
+    Member.objects.bulk_update(earlier, ["first_contract_on"])

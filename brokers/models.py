@@ -1,0 +1,132 @@
+from datetime import date
+from typing import Any
+
+from django.contrib.auth.models import AbstractUser
+from django.db import models
+from django.db.models.functions import Now
+from django.utils.translation import get_language
+from django.utils.translation import gettext_lazy as _
+
+from foundation.audit import Actor
+from foundation.schema import never_deleted
+from foundation.tables.text import code_key
+
+
+class Member(models.Model):
+    """A broker or a custodian. Every one of them is a member of the Fund (By-Law 6)."""
+
+    class Kind(models.TextChoices):
+        BROKER = "broker", _("Broker")
+        CUSTODIAN = "custodian", _("Custodian")
+
+    id = models.AutoField(primary_key=True)
+    code = models.CharField(_("code"), max_length=64)
+    key = models.TextField(unique=True, editable=False, db_collation="C")
+    name = models.CharField(_("name"), max_length=200)
+    name_ar = models.CharField(_("Arabic name"), max_length=200, blank=True)
+    kind = models.CharField(_("kind"), max_length=16, choices=Kind)
+    admitted_on = models.DateField(_("admitted on"), null=True, blank=True)
+    trading_since = models.DateField(
+        _("trading since"), null=True, blank=True, help_text=_("Leave empty to take the date of its first contract.")
+    )
+    first_contract_on = models.DateField(_("first contract"), null=True, editable=False)
+    iban = models.CharField(_("IBAN"), max_length=34, blank=True)
+    bic = models.CharField(_("BIC"), max_length=11, blank=True)
+
+    class Meta:
+        verbose_name = _("member")
+        verbose_name_plural = _("members")
+        ordering = ["key"]
+        constraints = [models.CheckConstraint(condition=models.Q(kind__in=["broker", "custodian"]), name="member_kind")]
+        triggers = [never_deleted()]
+
+    def __str__(self) -> str:
+        return self.code if self.local_name == self.code else f"{self.code} · {self.local_name}"
+
+    def save(self, *args: Any, **kwargs: Any) -> None:
+        self.key = code_key(self.code)
+        super().save(*args, **kwargs)
+
+    @property
+    def local_name(self) -> str:
+        return self.name_ar if self.name_ar and get_language() == "ar" else self.name
+
+    @property
+    def began_trading(self) -> date | None:
+        return self.trading_since or self.first_contract_on
+
+    def is_member_on(self, day: date) -> bool:
+        """One that is known only from trade files has no admission date, and counts from its first contract."""
+        return any(known and known <= day for known in (self.admitted_on, self.trading_since, self.first_contract_on))
+
+
+class User(AbstractUser):
+    """A person on the Center's staff, or one member's. The role alone decides what they may do."""
+
+    class Role(models.TextChoices):
+        ADMINISTRATOR = "administrator", _("Administrator")
+        OFFICER = "officer", _("Officer")
+        AUDITOR = "auditor", _("Auditor")
+        MEMBER = "member", _("Member's user")
+
+    role = models.CharField(
+        _("role"),
+        max_length=16,
+        choices=Role,
+        default=Role.AUDITOR,
+        help_text=_(
+            "An auditor reads. An officer also loads, edits and recalculates. An administrator also manages users."
+        ),
+    )
+    member = models.ForeignKey(Member, models.PROTECT, null=True, blank=True, verbose_name=_("member"))
+
+    class Meta:
+        verbose_name = _("user")
+        verbose_name_plural = _("users")
+        constraints = [
+            models.CheckConstraint(
+                condition=models.Q(role="member", member__isnull=False)
+                | (~models.Q(role="member") & models.Q(member__isnull=True)),
+                name="member_users_have_a_member",
+                violation_error_message=_("A member's user needs a member, and staff must have none."),
+            )
+        ]
+
+    def save(self, *args: Any, **kwargs: Any) -> None:
+        if self._state.adding and self.is_superuser:
+            self.role = self.Role.ADMINISTRATOR
+        self.is_staff = self.role != self.Role.MEMBER
+        self.is_superuser = self.role == self.Role.ADMINISTRATOR
+        super().save(*args, **kwargs)
+
+    def has_perm(self, perm: str, obj: object = None) -> bool:
+        action = perm.partition(".")[2]
+        if not self.is_active or not self.is_staff:
+            return False
+        return self.is_superuser or action.startswith("view_") or (self.may_change and not action.endswith("_user"))
+
+    def has_module_perms(self, app_label: str) -> bool:
+        return self.is_active and self.is_staff
+
+    @property
+    def may_change(self) -> bool:
+        return self.role in (self.Role.ADMINISTRATOR, self.Role.OFFICER)
+
+    @property
+    def actor(self) -> Actor:
+        return Actor(self.username)
+
+
+class ApiToken(models.Model):
+    """Only a hash is stored, so the token itself is shown once."""
+
+    user = models.ForeignKey(User, models.PROTECT, related_name="tokens")
+    label = models.CharField(_("label"), max_length=100)
+    sha256 = models.CharField(max_length=64, unique=True)
+    created_at = models.DateTimeField(db_default=Now())
+
+    class Meta:
+        ordering = ["-id"]
+
+    def __str__(self) -> str:
+        return self.label

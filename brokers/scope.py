@@ -1,0 +1,94 @@
+"""What a user may see. Every page and API route that shows members' data starts here."""
+
+from typing import Any
+
+from django import forms
+from django.core.exceptions import PermissionDenied
+from django.db.models import QuerySet
+from django.http import Http404, HttpRequest
+from django.utils.translation import gettext_lazy as _
+from drf_spectacular.types import OpenApiTypes
+from drf_spectacular.utils import OpenApiParameter
+from rest_framework.request import Request
+
+from brokers.models import Member, User
+from foundation.reports import Selection
+from foundation.tables.text import code_key
+from foundation.web.forms import IsoDateField, Styled, refusals_as_errors
+from foundation.web.refusals import check_form
+
+SELECTION_PARAMETERS = [
+    OpenApiParameter("date", OpenApiTypes.DATE, description="One trade date, or as at the end of this day."),
+    OpenApiParameter("from", OpenApiTypes.DATE, description="The first day of a period."),
+    OpenApiParameter("to", OpenApiTypes.DATE, description="The last day of a period."),
+    OpenApiParameter("member", str, description="A member's code. A member's user always gets its own."),
+]
+
+
+def user_of(request: HttpRequest | Request) -> User:
+    if not isinstance(request.user, User):
+        raise PermissionDenied
+    return request.user
+
+
+def officer_of(request: HttpRequest | Request) -> User:
+    """The user, who must be allowed to change things."""
+    if not (user := user_of(request)).may_change:
+        raise PermissionDenied
+    return user
+
+
+def members_seen_by(user: User) -> QuerySet[Member]:
+    return Member.objects.all() if user.is_staff else Member.objects.filter(user=user)
+
+
+class MemberField(forms.ModelChoiceField[Member]):
+    """Chosen by code. To a member's user, another member's code is as unknown as one that does not exist."""
+
+    def __init__(self, members: QuerySet[Member], **options: Any) -> None:
+        super().__init__(members, to_field_name="code", label=_("Member"), required=False, **options)
+
+    def to_python(self, value: Any) -> Member | None:
+        if value in self.empty_values:
+            return None
+        assert self.queryset is not None
+        if str(value).isprintable() and (member := self.queryset.filter(key=code_key(str(value))).first()):
+            return member
+        raise forms.ValidationError(_("There is no such member."), code="unknown_member")
+
+
+class SelectionForm(Styled, forms.Form):
+    date = IsoDateField(label=_("Date"), required=False)
+
+    def __init__(self, user: User, data: Any, *, needs_date: bool = False) -> None:
+        self.user = user
+        self.base_fields = {
+            **self.base_fields,
+            "from": IsoDateField(label=_("From"), required=False),
+            "to": IsoDateField(label=_("To"), required=False),
+            "member": MemberField(members_seen_by(user), empty_label=_("All members")),
+        }
+        super().__init__(data)
+        self.fields["date"].required = needs_date
+
+    def clean(self) -> None:
+        if not self.errors:
+            with refusals_as_errors():
+                self.selection()
+
+    @property
+    def member(self) -> Member | None:
+        return self.user.member or self.cleaned_data["member"]
+
+    def selection(self) -> Selection:
+        data, member = self.cleaned_data, self.member
+        return Selection(data["date"], data["from"], data["to"], member.pk if member else None)
+
+
+def requested_selection(request: Request, *, needs_date: bool = False, is_public: bool = False) -> Selection:
+    """The API's query string, held to the user's own member unless the data is the whole market's."""
+    form = SelectionForm(user_of(request), request.query_params, needs_date=needs_date)
+    if form.has_error("member", "unknown_member"):
+        raise Http404
+    selection = check_form(form).selection()
+    return Selection(selection.on, selection.first, selection.last) if is_public else selection

@@ -1,0 +1,16 @@
+"""Stored messages in the reader's language."""
+
+from typing import Any
+
+from django.utils.translation import get_language_bidi, gettext
+
+from foundation.messages import Message
+
+
+def say(message: Message | dict[str, Any], *, on_page: bool = False) -> str:
+    """Translate a message. On a right-to-left page its values are isolated, so dates and signs keep their order."""
+    if isinstance(message, dict):
+        message = Message.from_json(message)
+    if on_page and get_language_bidi():
+        return message.render(gettext, "\u2068{}\u2069".format)
+    return message.render(gettext)

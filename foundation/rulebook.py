@@ -1,0 +1,217 @@
+"""What each rule means, and the TOML files that seed a market's rules."""
+
+import re
+import tomllib
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import date, datetime, time
+from decimal import Decimal
+from pathlib import Path
+from typing import Any
+from zoneinfo import available_timezones
+
+from foundation.calendar import EARLIEST, WEEKDAYS
+from foundation.messages import Refusal, translatable
+from foundation.money import SCALES, Money, scale_of
+
+BUILT_IN = Path(__file__).parent / "rulebooks"
+LARGEST_FILE = 2**20
+
+
+def _matching(pattern: str, text: str) -> str:
+    if not re.fullmatch(pattern, text, re.ASCII):
+        raise ValueError(text)
+    return text
+
+
+def _items(text: str) -> list[str]:
+    return [item.strip().lower() for item in text.split(",")]
+
+
+def _count(text: str) -> int:
+    return int(_matching(r"[1-9]\d?", text))
+
+
+def _amount(text: str) -> Decimal:
+    return Decimal(_matching(r"\d{1,15}(\.\d{1,9})?", text))
+
+
+def _positive(text: str) -> Decimal:
+    if not (value := _amount(text)):
+        raise ValueError(text)
+    return value
+
+
+def _weekend(text: str) -> frozenset[int]:
+    days = frozenset(WEEKDAYS.index(name) for name in _items(text))
+    if len(days) == len(WEEKDAYS):
+        raise ValueError(text)
+    return days
+
+
+def _days_of_year(text: str) -> frozenset[tuple[int, int]]:
+    # 2001 has no 29 February, which would fall due only one year in four.
+    days = [date.fromisoformat("2001-" + _matching(r"\d\d-\d\d", item)) for item in _items(text)]
+    return frozenset((day.month, day.day) for day in days)
+
+
+def _hour(text: str) -> time:
+    return time.fromisoformat(_matching(r"\d\d:\d\d", text))
+
+
+def _average(text: str) -> str:
+    return _matching("paying_days|trading_days", text)
+
+
+@dataclass(frozen=True)
+class Definition:
+    label: str
+    parse: Callable[[str], Any]
+    example: str
+    is_money: bool = False
+
+
+DEFINITIONS = {
+    "calendar.weekend": Definition(translatable("Weekend"), _weekend, "friday, saturday"),
+    "settlement.period": Definition(translatable("Settlement period S, in business days"), _count, "2"),
+    "timetable.end_of_day": Definition(translatable("Hour of the daily jobs"), _hour, "17:00"),
+    "requirement.average": Definition(
+        translatable("Days that A and X average over"), _average, "paying_days | trading_days"
+    ),
+    "requirement.rounding": Definition(translatable("Requirements round up to"), _positive, "1000", is_money=True),
+    "guarantee.minimum": Definition(translatable("Minimum bank guarantee"), _amount, "50000", is_money=True),
+    "guarantee.months": Definition(translatable("Months in the guarantee's window"), _count, "12"),
+    "guarantee.dates": Definition(translatable("Guarantees are recalculated as of"), _days_of_year, "11-30"),
+    "cash.minimum": Definition(translatable("Minimum cash contribution"), _amount, "25000", is_money=True),
+    "cash.months": Definition(translatable("Months in the cash contribution's window"), _count, "3"),
+    "cash.dates": Definition(translatable("Cash contributions are recalculated as of"), _days_of_year, "03-31, 06-30"),
+}
+RATE = Definition(translatable("Value of one unit in the market's currency"), _positive, "0.709")
+
+
+def definition_of(key: str) -> Definition:
+    if key in DEFINITIONS:
+        return DEFINITIONS[key]
+    if key.startswith("rate.") and key.removeprefix("rate.") in SCALES:
+        return RATE
+    raise Refusal(
+        "unknown_rule",
+        "There is no rule {key}. The rules are: {known}.",
+        key=key,
+        known=", ".join([*DEFINITIONS, "rate.USD"]),
+    )
+
+
+def check_value(key: str, text: str, currency: str) -> None:
+    definition = definition_of(key)
+    try:
+        value = definition.parse(text)
+    except ValueError:
+        raise Refusal(
+            "bad_rule_value",
+            "“{value}” is not a value for {key}. Write it like this: {example}",
+            value=text,
+            key=key,
+            example=definition.example,
+        ) from None
+    if definition.is_money:
+        Money(value, currency)
+
+
+@dataclass(frozen=True)
+class Seed:
+    key: str
+    value: str
+    since: date
+    source: str
+    assumed: bool
+
+
+@dataclass(frozen=True)
+class Rulebook:
+    name: str
+    currency: str
+    time_zone: str
+    country: str
+    segments: list[str]
+    seeds: list[Seed]
+
+
+def read_rulebook(name_or_file: str) -> Rulebook:
+    """Read a built-in rulebook by its name, or any other by its path."""
+    built_in = {path.stem: path for path in BUILT_IN.glob("*.toml")}
+    path = built_in.get(name_or_file, Path(name_or_file))
+    if not path.is_file():
+        raise Refusal(
+            "unknown_rulebook",
+            "{name} is neither a file nor a built-in rulebook ({known}).",
+            name=name_or_file,
+            known=", ".join(built_in),
+        )
+    try:
+        return _rulebook(tomllib.loads(_text_of(path)))
+    except (Refusal, tomllib.TOMLDecodeError, UnicodeDecodeError) as error:
+        cause = error.message if isinstance(error, Refusal) else error
+        raise Refusal("bad_rulebook", "{file}: {cause}", file=path, cause=cause) from None
+
+
+def _text_of(path: Path) -> str:
+    if path.stat().st_size > LARGEST_FILE:
+        raise Refusal("rulebook_too_large", "A rulebook may be at most 1 MiB.")
+    data = path.read_bytes()
+    text = data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
+    return re.sub(r"\r\n?", "\n", text)
+
+
+def _fields(table: object, where: str, required: dict[str, type], optional: dict[str, type]) -> dict[str, Any]:
+    """Check one TOML table. An unknown name is refused, since it is most likely a misspelt one."""
+    fields = table if isinstance(table, dict) else {}
+    expected = required | optional
+    for name, value in fields.items():
+        if name not in expected:
+            raise Refusal("unknown_setting", "{where} has an unknown setting, {name}.", where=where, name=name)
+        if not isinstance(value, expected[name]) or isinstance(value, datetime):
+            raise _unusable(where, name, value)
+    if missing := [name for name in required if name not in fields]:
+        raise Refusal("missing_setting", "{where} lacks {names}.", where=where, names=", ".join(missing))
+    return fields
+
+
+def _unusable(where: str, name: str, value: object) -> Refusal:
+    return Refusal("bad_setting", "In {where}, {name} cannot be “{value}”.", where=where, name=name, value=value)
+
+
+def _seed(key: str, entry: object, currency: str) -> Seed:
+    fields = _fields(entry, key, {"value": object, "source": str}, {"since": date, "assumed": bool})
+    if isinstance(fields["value"], float):
+        raise Refusal("inexact_rule", "Put the value of {key} in quotes, so that it stays exact.", key=key)
+    value = str(fields["value"]).strip()
+    check_value(key, value, currency)
+    return Seed(key, value, fields.get("since", EARLIEST), fields["source"], fields.get("assumed", False))
+
+
+def _rulebook(data: dict[str, Any]) -> Rulebook:
+    _fields(data, "TOML", {"market": dict, "rules": dict}, {})
+    texts: dict[str, type] = dict.fromkeys(("name", "currency", "time_zone", "country"), str)
+    market = _fields(data["market"], "[market]", {**texts, "segments": list}, {})
+    scale_of(market["currency"])
+    usable = {
+        "name": market["name"].isprintable() and market["name"].strip(),
+        "time_zone": market["time_zone"] in available_timezones(),
+        "country": re.fullmatch("[A-Z]{2}", market["country"]),
+        "segments": market["segments"]
+        and all(isinstance(name, str) and re.fullmatch("[a-z0-9_]{1,32}", name) for name in market["segments"]),
+    }
+    for name, is_usable in usable.items():
+        if not is_usable:
+            raise _unusable("[market]", name, market[name])
+    seeds = [
+        _seed(key, entry, market["currency"])
+        for key, entries in data["rules"].items()
+        for entry in (entries if isinstance(entries, list) else [entries])
+    ]
+    if missing := DEFINITIONS.keys() - {seed.key for seed in seeds if seed.since == EARLIEST}:
+        raise Refusal(
+            "missing_rules", "These rules need a value with no date: {keys}.", keys=", ".join(sorted(missing))
+        )
+    return Rulebook(**market, seeds=seeds)

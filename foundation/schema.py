@@ -1,0 +1,34 @@
+"""Column types and database guards that every app's models use."""
+
+from typing import Any
+
+import pgtrigger
+from django.db import models
+
+from foundation.money import AMOUNT_PLACES, PRICE_PLACES
+
+
+def amount_field(label: Any = None, **options: Any) -> "models.DecimalField[Any, Any]":
+    return models.DecimalField(label, max_digits=27, decimal_places=AMOUNT_PLACES, **options)
+
+
+def price_field(label: Any = None, **options: Any) -> "models.DecimalField[Any, Any]":
+    return models.DecimalField(label, max_digits=15, decimal_places=PRICE_PLACES, **options)
+
+
+def append_only() -> pgtrigger.Trigger:
+    return _forbid("append_only", pgtrigger.Update | pgtrigger.Delete | pgtrigger.Truncate)
+
+
+def never_deleted() -> pgtrigger.Trigger:
+    return _forbid("never_deleted", pgtrigger.Delete | pgtrigger.Truncate)
+
+
+def _forbid(name: str, operation: Any) -> pgtrigger.Trigger:
+    return pgtrigger.Trigger(
+        name=name,
+        level=pgtrigger.Statement,
+        when=pgtrigger.Before,
+        operation=operation,
+        func="RAISE EXCEPTION '% is not allowed on %', TG_OP, TG_TABLE_NAME USING ERRCODE = 'restrict_violation';",
+    )

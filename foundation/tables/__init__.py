@@ -1,0 +1,1 @@
+"""Reading tables as people save them, and writing reports. Nothing here touches the database."""

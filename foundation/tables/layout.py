@@ -1,0 +1,166 @@
+"""The columns that a kind of file has, and finding them in a header."""
+
+import difflib
+import re
+from dataclasses import dataclass
+from functools import lru_cache
+
+from foundation.messages import Refusal, listing
+from foundation.tables import limits
+from foundation.tables.findings import RefusalAtLine
+from foundation.tables.grid import Grid, Row
+from foundation.tables.kinds import Kind
+from foundation.tables.text import excerpt, folded
+
+
+@dataclass(frozen=True)
+class Column:
+    """`headers` lists the column's other names, the surest first, between bars."""
+
+    name: str
+    kind: Kind
+    headers: str = ""
+    required: bool = True
+    is_summed: bool = False
+
+    @property
+    def spellings(self) -> list[str]:
+        return [self.name, *filter(None, self.headers.split("|"))]
+
+
+@dataclass(frozen=True)
+class Layout:
+    """`dated_by` names the column whose value may come from `--date` or the file's name instead."""
+
+    columns: tuple[Column, ...]
+    dated_by: str = ""
+    most_rows: int = limits.LINES
+
+    def check_mapping(self, mapping: dict[str, str]) -> None:
+        names = [column.name for column in self.columns]
+        if unknown := [name for name in mapping if name not in names]:
+            raise Refusal(
+                "unknown_column",
+                "--map names {unknown}, but the columns are: {known}.",
+                unknown=listing(unknown),
+                known=", ".join(names),
+            )
+
+
+@dataclass(frozen=True)
+class Header:
+    row: Row
+    separator: str
+    candidates: dict[str, list[int]]
+
+    @property
+    def positions(self) -> dict[str, int]:
+        return {name: places[0] for name, places in self.candidates.items()}
+
+    @property
+    def width(self) -> int:
+        """Separators at the end of the header name no column, so a value below them is one too many."""
+        return max(index for index, cell in enumerate(self.row.cells) if cell.strip()) + 1
+
+
+@lru_cache(maxsize=4096)
+def _forms(title: str) -> frozenset[str]:
+    """A header as written, without a unit in brackets, and each half of one given in two languages."""
+    bare = re.sub(r"\(.*?\)|\[.*?\]", "", title)
+    forms = {folded(title), folded(bare)}
+    if re.search("[A-Za-z]", bare) and re.search("[\u0621-\u064a]", bare):
+        forms |= {folded(re.sub("[A-Za-z]", "", bare)), folded(re.sub("[\u0621-\u064a]", "", bare))}
+    return frozenset(forms - {""})
+
+
+def _match(cells: list[str], wanted: dict[str, list[str]], mapping: dict[str, str]) -> dict[str, list[int]]:
+    titles = [cell[:200] for cell in cells[: limits.COLUMNS]]
+    found: dict[str, list[int]] = {}
+    for name, title in mapping.items():
+        exact = [index for index, cell in enumerate(titles) if title and cell.strip() == title]
+        alike = [index for index, cell in enumerate(titles) if folded(title) and folded(cell) == folded(title)]
+        if places := exact or alike:
+            found[name] = places
+    mapped = {index for places in found.values() for index in places}
+    by_form: dict[str, list[int]] = {}
+    for index, cell in enumerate(titles):
+        for form in _forms(cell) if index not in mapped else ():
+            by_form.setdefault(form, []).append(index)
+    for name, spellings in wanted.items():
+        if form := next((spelling for spelling in spellings if spelling in by_form), ""):
+            found[name] = by_form[form]
+    return found
+
+
+def find_header(grid: Grid, layout: Layout, mapping: dict[str, str]) -> Header | None:
+    """The first of the rows that name the most columns, whatever stands above it."""
+    wanted = {c.name: [folded(title) for title in c.spellings] for c in layout.columns if c.name not in mapping}
+    best: Header | None = None
+    for separator, rows in grid.heads():
+        for row in rows:
+            if len(row.cells) < 2:
+                continue
+            header = Header(row, separator, _match(row.cells, wanted, mapping))
+            if best is None or (len(header.candidates), header_width(row)) > _rank(best):
+                best = header
+            if len(header.candidates) > 2 and not missing_columns(header, layout):
+                return header
+    return best
+
+
+def header_width(row: Row) -> int:
+    return sum(1 for cell in row.cells if cell.strip())
+
+
+def _rank(header: Header) -> tuple[int, int]:
+    # Among rows that name nothing, the widest is shown to the user as the likely header.
+    return len(header.candidates), limits.COLUMNS if header.candidates else header_width(header.row)
+
+
+def missing_columns(header: Header, layout: Layout) -> list[str]:
+    return [
+        c.name for c in layout.columns if c.required and c.name != layout.dated_by and c.name not in header.candidates
+    ]
+
+
+def check_header(header: Header, layout: Layout, mapping: dict[str, str]) -> None:
+    line, titles = header.row.line, listing((excerpt(c.strip()) for c in header.row.cells if c.strip()), most=30)
+    if absent := [title for name, title in mapping.items() if title and name not in header.candidates]:
+        raise RefusalAtLine(
+            "mapped_header_absent",
+            "--map names {absent}, but the headers are: {titles}.",
+            line=line,
+            absent=listing(absent),
+            titles=titles,
+        )
+    if missing := missing_columns(header, layout):
+        raise RefusalAtLine(
+            "missing_columns",
+            "No column was found for {missing}. The headers are: {titles}. Name yours with --map {first}=HEADER.",
+            line=line,
+            missing=", ".join(missing),
+            titles=titles,
+            first=missing[0],
+        )
+    if header.width > limits.COLUMNS:
+        raise RefusalAtLine("too_many_columns", "A table may have {limit} columns.", line=line, limit=limits.COLUMNS)
+    for name, places in header.candidates.items():
+        if len(places) > 1:
+            raise RefusalAtLine(
+                "column_twice",
+                "Columns {places} could each be {name}. Rename one, or choose with --map {name}=HEADER.",
+                line=line,
+                places=listing(place + 1 for place in places),
+                name=name,
+            )
+
+
+def near_misses(header: Header, layout: Layout, mapping: dict[str, str]) -> dict[str, str]:
+    """Unused headers that look like a misspelling of a column that was not found, with that column."""
+    absent = {folded(c.name): c.name for c in layout.columns if c.name not in {*header.candidates, *mapping}}
+    used = header.positions.values()
+    return {
+        title.strip(): absent[close[0]]
+        for index, title in enumerate(header.row.cells[: header.width])
+        if index not in used and (close := difflib.get_close_matches(folded(title[:200]), absent, n=1, cutoff=0.85))
+    }

@@ -1,0 +1,48 @@
+"""What the person loading a file says about it."""
+
+import datetime
+from collections.abc import Iterable
+from dataclasses import asdict, dataclass, field
+from typing import Any
+
+from foundation.messages import Refusal
+
+DECIMAL_MARKS = ("point", "comma")
+DATE_ORDERS = ("dmy", "mdy")
+
+
+@dataclass(frozen=True)
+class Options:
+    date: datetime.date | None = None
+    mapping: dict[str, str] = field(default_factory=dict)
+    decimal: str = ""
+    date_order: str = ""
+    encoding: str = ""
+    allow_copy: bool = False
+    dry_run: bool = False
+
+    def to_json(self) -> dict[str, Any]:
+        return {**asdict(self), "date": self.date and self.date.isoformat()}
+
+    @classmethod
+    def from_json(cls, data: dict[str, Any]) -> "Options":
+        return cls(**{**data, "date": data["date"] and datetime.date.fromisoformat(data["date"])})
+
+
+def parse_mapping(pairs: Iterable[str]) -> dict[str, str]:
+    """Read `COLUMN=HEADER` pairs. An empty header means that the file's own such column is not to be used."""
+    mapping = {}
+    for pair in filter(str.strip, pairs):
+        column, equals, header = pair.partition("=")
+        if not equals or not column.strip():
+            raise Refusal("bad_mapping", "“{pair}” is not in the form COLUMN=HEADER.", pair=pair)
+        mapping[column.strip().lower()] = header.strip()
+    return mapping
+
+
+def check_encoding(name: str) -> str:
+    try:
+        b"test".decode(name or "ascii", "replace")
+    except (LookupError, ValueError):
+        raise Refusal("unknown_encoding", "“{name}” is not the name of a text encoding.", name=name) from None
+    return name

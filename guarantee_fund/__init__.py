@@ -1,0 +1,1 @@
+"""The Settlement Guarantee Fund."""

@@ -1,0 +1,1 @@
+"""Each broker's bank guarantee and cash contribution (By-Law 9 to 12)."""

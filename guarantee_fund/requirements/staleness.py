@@ -1,0 +1,23 @@
+"""Whether a stored requirement still matches the nets."""
+
+from datetime import date
+
+from foundation.messages import Refusal
+from foundation.rules import Rules
+from guarantee_fund.models import Requirement
+from guarantee_fund.requirements.inputs import DailyNets
+from guarantee_fund.requirements.working import daily_working
+from settlement.models import TradeDay
+
+
+def nets_have_changed(requirement: Requirement) -> bool:
+    """True when contracts or a rate for its window came after it was calculated."""
+    if requirement.basis == Requirement.Basis.ADMISSION:
+        return False
+    first, last = date.fromisoformat(requirement.working["window"]["full_from"]), requirement.as_of
+    days = list(TradeDay.objects.filter(date__range=(first, last)).values_list("date", flat=True))
+    try:
+        nets = DailyNets([requirement.member_id], first, last, requirement.currency, Rules())
+    except Refusal:
+        return True  # A net in a currency that has no rate cannot have been among them.
+    return daily_working(nets.activity(requirement.member_id, days), requirement.currency) != requirement.days

@@ -1,0 +1,1 @@
+"""Trade days and netting."""

@@ -1,0 +1,31 @@
+"""Which days the market traded."""
+
+from bisect import bisect_left, bisect_right
+from dataclasses import dataclass
+from datetime import date
+
+from foundation.calendar import DAY, Calendar
+from foundation.models import Market
+from settlement.models import TradeDay
+
+
+@dataclass(frozen=True)
+class TradingDays:
+    """History's files say which days were trading days. After history, and from the market's start, the calendar does."""
+
+    closed: list[date]
+    calendar: Calendar
+    calendar_from: date
+
+    def between(self, first: date, last: date) -> list[date]:
+        return self.closed[bisect_left(self.closed, first) : bisect_right(self.closed, last)]
+
+    def missing(self, first: date, last: date) -> list[date]:
+        """Trading days that have no closed trade day."""
+        closed = set(self.between(first, last))
+        return [day for day in self.calendar.business_days(max(first, self.calendar_from), last) if day not in closed]
+
+
+def trading_days(market: Market, calendar: Calendar) -> TradingDays:
+    history = list(TradeDay.objects.filter(status=TradeDay.Status.HISTORY).values_list("date", flat=True))
+    return TradingDays(history, calendar, max(market.start, history[-1] + DAY) if history else market.start)

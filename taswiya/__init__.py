@@ -1,0 +1,1 @@
+"""The site: settings, URLs, commands, servers, the timetable and the demo market."""

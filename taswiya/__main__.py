@@ -1,0 +1,3 @@
+from taswiya.cli import main
+
+main()

@@ -1,0 +1,34 @@
+"""Every kind of file that can be loaded, and every report."""
+
+from collections.abc import Callable
+
+from brokers import members
+from depository import securities
+from foundation import holidays
+from foundation.listings import audit_report, holidays_report, rules_report
+from foundation.loads import Loader
+from foundation.reports import Selection
+from foundation.tables.writer import Report
+from guarantee_fund.requirements.in_force import requirements_report
+from settlement import history
+from settlement.obligations import contracts_report, obligations_report
+
+LOADERS: dict[str, Loader] = {
+    "history": history.LOADER,
+    "members": members.LOADER,
+    "securities": securities.LOADER,
+    "holidays": holidays.LOADER,
+}
+
+REPORTS: dict[str, Callable[[Selection], Report]] = {
+    "obligations": obligations_report,
+    "requirements": requirements_report,
+    "contracts": contracts_report,
+    "rules": rules_report,
+    "holidays": holidays_report,
+    "audit": audit_report,
+}
+
+# What a member may download: its own rows of the first, and all of the second. Any other report is for staff.
+OWN_REPORTS = {"obligations", "requirements", "contracts"}
+PUBLIC_REPORTS = {"rules", "holidays"}

@@ -1,0 +1,17 @@
+import os
+from typing import Any
+
+from celery import Celery
+from celery.signals import beat_init
+
+os.environ.setdefault("DJANGO_SETTINGS_MODULE", "taswiya.settings")
+os.environ.setdefault("CELERY_SKIP_CHECKS", "1")
+
+app = Celery("taswiya", include=["taswiya.tasks"])
+app.config_from_object("django.conf:settings", namespace="CELERY")
+
+
+@beat_init.connect
+def tick_at_once(**details: Any) -> None:
+    """Catch up on downtime now, and not a minute after starting."""
+    app.send_task("taswiya.tasks.tick")

@@ -1,0 +1,1 @@
+"""A generated market in Amman's shape."""

@@ -1,0 +1,51 @@
+"""Settings that come from the environment. docs/running.md lists them."""
+
+import os
+from typing import Any
+from urllib.parse import SplitResult, urlsplit
+
+from django.core.exceptions import ImproperlyConfigured
+from psycopg import ProgrammingError
+from psycopg.conninfo import conninfo_to_dict
+
+from taswiya.servers import postgres
+
+
+def database() -> dict[str, Any]:
+    if not (url := os.environ.get("DATABASE_URL")):
+        return {
+            "ENGINE": "taswiya.servers.backend",
+            "NAME": postgres.DATABASE,
+            "USER": postgres.USER,
+            "PORT": postgres.PORT,
+        }
+    try:
+        options = conninfo_to_dict(url)
+    except ProgrammingError:
+        options = {}
+    if not options.get("dbname"):
+        # The URL is not repeated, since it may hold a password.
+        raise ImproperlyConfigured("DATABASE_URL must look like postgresql://USER:PASSWORD@HOST:PORT/DATABASE.")
+    parts = {name.upper(): options.pop(name, "") for name in ("user", "password", "host", "port")}
+    return {
+        "ENGINE": "django.db.backends.postgresql",
+        "NAME": options.pop("dbname"),
+        **parts,
+        "OPTIONS": {"connect_timeout": 10, **options},
+    }
+
+
+def public_url() -> SplitResult | None:
+    if not (url := os.environ.get("TASWIYA_PUBLIC_URL")):
+        return None
+    parts = urlsplit(url)
+    if parts.scheme not in ("http", "https") or not parts.hostname:
+        raise ImproperlyConfigured("TASWIYA_PUBLIC_URL must look like https://HOST.")
+    return parts
+
+
+def tick_seconds() -> int:
+    text = os.environ.get("TASWIYA_TICK_SECONDS", "60")
+    if not text.isdecimal() or not int(text):
+        raise ImproperlyConfigured("TASWIYA_TICK_SECONDS must be a whole number above zero.")
+    return int(text)

@@ -1,0 +1,103 @@
+import os
+import shlex
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from django.core.management import CommandParser
+from django.db import connection
+from django.utils import timezone
+
+from foundation.market import the_market
+from foundation.messages import Refusal
+from foundation.models import Market
+from foundation.reports import Selection
+from foundation.tables.sources import find_files
+from guarantee_fund.requirements.in_force import requirements_report
+from guarantee_fund.requirements.recalculation import recalculate
+from taswiya import trial
+from taswiya.demo.market import open_demo
+from taswiya.home import Home, current_home, enter_home_for
+from taswiya.management.base import MarketCommand, bring_schema_up_to_date, iso_date, wrong_call
+from taswiya.management.loading import add_reading_arguments, load_paths, reading_options
+from taswiya.queue import redis_answers
+from taswiya.servers.processes import HOST, free_port
+from taswiya.servers.supervisor import Supervisor, sole_use_of
+from taswiya.sign_ins import ready_made_sign_ins
+
+
+class Command(MarketCommand):
+    help = "Run the database, Redis, the worker, the scheduler and the web server until Ctrl-C."
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        parser.add_argument(
+            "paths", nargs="*", type=Path, metavar="PATH", help="trade files to try, in a home of their own"
+        )
+        parser.add_argument("--demo", action="store_true", help="serve the demo market, unless files are given")
+        parser.add_argument("--port", type=int, default=8000, help="8000 by default; 0 picks a free one")
+        parser.add_argument("--as-of", type=iso_date, metavar="DATE", help="with files: the date to calculate as of")
+        add_reading_arguments(parser)
+
+    def handle(self, *args: str, **options: Any) -> None:
+        if not 0 <= options["port"] <= 65535:
+            raise wrong_call("--port must be from 0 to 65535.")
+        if (url := os.environ.get("REDIS_URL")) and not redis_answers(url):
+            raise Refusal("no_redis", "The Redis server that REDIS_URL names does not answer.")
+        if options["paths"]:
+            find_files(options["paths"])
+        purpose = trial.purpose_of(options["paths"]) if options["paths"] else "demo" if options["demo"] else ""
+        home = enter_home_for(purpose) if purpose else current_home()
+        with sole_use_of(home):
+            port = free_port(options["port"])
+            market = self._open_own(home, purpose, options) if purpose else self.open_market()
+            lines = self._welcome(market, home, port)
+            connection.close()
+            supervisor = Supervisor(home, port)
+            try:
+                with suppress(KeyboardInterrupt):
+                    supervisor.start()
+                    self.stdout.write("\n".join(lines))
+                    supervisor.watch(self.tell)
+            finally:
+                supervisor.stop()
+        self.tell("Stopped. The data is kept for the next start.")
+
+    def _open_own(self, home: Home, purpose: str, options: dict[str, Any]) -> Market:
+        wanted = Market.Purpose.TRIAL if options["paths"] else Market.Purpose.DEMO
+        bring_schema_up_to_date()
+        found = Market.objects.first()
+        if found and (found.purpose != wanted or (options["paths"] and home.purpose != purpose)):
+            raise Refusal(
+                "other_purpose",
+                "This database already holds another market ({purpose}), and the two never mix. "
+                "Unset DATABASE_URL and TASWIYA_HOME, or point them at empty ones.",
+                purpose=found.purpose,
+            )
+        home.dedicate(purpose)
+        if wanted == Market.Purpose.DEMO:
+            open_demo(home, now=timezone.now(), by=self.operator, tell=self.tell)
+            return the_market()
+        market = found or trial.create(now=timezone.now(), by=self.operator)
+        load_paths(self, "history", options["paths"], reading_options(options), market, self.tell)
+        as_of = options["as_of"] or trial.natural_as_of()
+        for warning in recalculate(as_of=as_of, by=self.operator).warnings:
+            self.warn(warning)
+        self.print_report(requirements_report(Selection(on=as_of)), {"format": "table", "output": None})
+        return market
+
+    def _welcome(self, market: Market, home: Home, port: int) -> list[str]:
+        address = f"http://{HOST}:{port}"
+        places = {"admin": f"  Console  {address}/admin/   ", "broker": f"  Portal   {address}/portal/  "}
+        lines = ["", f"Taswiya is running at {address}/ ({market.get_purpose_display()}).", ""]
+        if market.purpose == Market.Purpose.REAL:
+            lines += [place.rstrip() for place in places.values()]
+            lines += [f"  API      {address}/api/v1/docs/", ""]
+            lines += ["Sign in as admin, with the password that “taswiya init” printed."]
+            lines += ["“taswiya changepassword admin” sets a new one, and “taswiya add_user” adds people."]
+        else:
+            sign_ins = ready_made_sign_ins(home, by=self.operator)
+            for name, password in sign_ins.passwords.items():
+                lines.append(f"{places.get(name, places['broker'])} user: {name:<10} password: {password}")
+            lines.append(f"  API      {address}/api/v1/docs/  the broker's token: {sign_ins.token}")
+        lines += ["", f"For commands on this market: export TASWIYA_HOME={shlex.quote(str(home.path))}"]
+        return [*lines, "Press Ctrl-C to stop."]

@@ -1,0 +1,35 @@
+from django.db import models
+from django.db.models.functions import Now
+
+from foundation.schema import append_only
+
+
+class StepRun(models.Model):
+    """A timetable step that has run. It commits with the step's effects, so each runs once for its business date."""
+
+    step = models.CharField(max_length=64)
+    business_date = models.DateField()
+    due_at = models.DateTimeField()
+    ran_at = models.DateTimeField(db_default=Now())
+
+    class Meta:
+        ordering = ["-due_at", "-id"]
+        constraints = [models.UniqueConstraint(fields=["step", "business_date"], name="step_runs_once")]
+        triggers = [append_only()]
+
+    def __str__(self) -> str:
+        return f"{self.step} {self.business_date}"
+
+
+class HeldStep(models.Model):
+    """A step that fell due and had to refuse. It is tried again on every run of the timetable."""
+
+    step = models.CharField(max_length=64)
+    business_date = models.DateField()
+    due_at = models.DateTimeField()
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["step", "business_date"], name="step_held_once")]
+
+    def __str__(self) -> str:
+        return f"{self.step} {self.business_date}"

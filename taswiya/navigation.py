@@ -1,0 +1,74 @@
+"""The look and the menus of the console and the portal. Settings import this, so it touches no model."""
+
+from typing import Any
+
+from django.templatetags.static import static
+from django.urls import reverse_lazy
+from django.utils.translation import gettext_lazy as _
+
+_TEAL = ("f0fdfa", "ccfbf1", "99f6e4", "5eead4", "2dd4bf", "14b8a6", "0f766e", "115e59", "134e4a", "0f3d3a", "042f2e")
+_SHADES = ("50", "100", "200", "300", "400", "500", "600", "700", "800", "900", "950")
+
+
+def _group(title: object, *items: tuple[object, str, str]) -> dict[str, Any]:
+    links = [{"title": text, "icon": icon, "link": reverse_lazy(view)} for text, icon, view in items]
+    return {"title": title, "items": links}
+
+
+def _look(subheader: object, *groups: dict[str, Any]) -> dict[str, Any]:
+    return {
+        "SITE_TITLE": _("Taswiya"),
+        "SITE_HEADER": _("Taswiya"),
+        "SITE_SUBHEADER": subheader,
+        "SITE_SYMBOL": "balance",
+        "SITE_URL": None,
+        "SITE_FAVICONS": [{"rel": "icon", "type": "image/svg+xml", "href": lambda request: static("taswiya/icon.svg")}],
+        "SHOW_HISTORY": False,
+        "SHOW_LANGUAGES": True,
+        "ENVIRONMENT": "taswiya.sites.market_label",
+        "COLORS": {"primary": {shade: f"#{colour}" for shade, colour in zip(_SHADES, _TEAL, strict=True)}},
+        "STYLES": [lambda request: static("taswiya/site.css"), lambda request: static("taswiya/rtl.css")],
+        "SCRIPTS": [lambda request: static("taswiya/nets-chart.js")],
+        "SIDEBAR": {"navigation": list(groups)},
+    }
+
+
+CONSOLE_LOOK = _look(
+    _("Depository console"),
+    _group(None, (_("Overview"), "dashboard", "admin:index")),
+    _group(
+        _("Clearing"),
+        (_("Files"), "upload_file", "admin:loads"),
+        (_("Nets"), "swap_horiz", "admin:nets"),
+        (_("Requirements"), "shield", "admin:requirements"),
+        (_("Timetable"), "schedule", "admin:timetable"),
+    ),
+    _group(
+        _("Market"),
+        (_("Members"), "groups", "admin:brokers_member_changelist"),
+        (_("Securities"), "candlestick_chart", "admin:depository_security_changelist"),
+        (_("Holidays"), "event_busy", "admin:foundation_holiday_changelist"),
+        (_("Rules"), "gavel", "admin:rules"),
+    ),
+    _group(
+        _("Control"),
+        (_("Audit log"), "history", "admin:foundation_auditentry_changelist"),
+        (_("Users"), "person", "admin:brokers_user_changelist"),
+        (_("API"), "api", "admin:tokens"),
+    ),
+)
+PORTAL_LOOK = _look(
+    _("Members' portal"),
+    _group(
+        None,
+        (_("Overview"), "dashboard", "portal:index"),
+        (_("Nets"), "swap_horiz", "portal:nets"),
+        (_("Requirements"), "shield", "portal:requirements"),
+    ),
+    _group(
+        _("Market"),
+        (_("Securities"), "candlestick_chart", "portal:securities"),
+        (_("Rules and holidays"), "gavel", "portal:rules"),
+        (_("API"), "api", "portal:tokens"),
+    ),
+)

@@ -1,0 +1,1 @@
+"""The servers that one home runs for itself."""

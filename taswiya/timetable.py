@@ -1,0 +1,132 @@
+"""Running the steps that are due, in order. The scheduler and `run_until` both come through here."""
+
+import logging
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from datetime import date, datetime, timedelta
+from itertools import islice
+
+from django.db import transaction
+
+from foundation.alerts import clear_alert, raise_alert
+from foundation.calendar import days_between
+from foundation.locks import Lock, holding
+from foundation.market import present, the_market
+from foundation.messages import Message, Refusal
+from foundation.models import Market
+from foundation.rules import Rules
+from taswiya.models import HeldStep, StepRun
+from taswiya.steps import Step, steps_of
+
+log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Due:
+    step: Step
+    day: date
+    at: datetime
+
+    @property
+    def record(self) -> dict[str, object]:
+        return {"step": self.step.name, "business_date": self.day}
+
+    @property
+    def alert_key(self) -> str:
+        return f"step/{self.step.name}/{self.day}"
+
+    @property
+    def label(self) -> Message:
+        return Message(self.step.name, self.step.label)
+
+
+@dataclass
+class Outcome:
+    ran: list[Due] = field(default_factory=list)
+    warnings: list[Message] = field(default_factory=list)
+
+
+def run_until(moment: datetime, *, wait: bool = True, is_tick: bool = False) -> Outcome:
+    """Try the held steps again, then run those that fall due up to `moment`, each as of its own date.
+
+    Without `wait`, it does nothing while another process is running the timetable.
+    """
+    outcome = Outcome()
+    with holding(Lock.TIMETABLE, wait=wait) as is_ours:
+        if not is_ours:
+            return outcome
+        market = the_market()
+        held = held_steps(market)
+        waiting = {(due.step, due.day) for due in held}
+        # The present's own day is looked at whole, since a step's hour may have been moved to one already past.
+        fresh = _not_yet_run(market, present(market).date(), moment.astimezone(market.zone).date())
+        for due in [*held, *(due for due in fresh if due.at <= moment and (due.step, due.day) not in waiting)]:
+            if not _run(due, outcome):
+                break
+            _reach(due.at)
+        else:
+            _reach(moment)
+        if is_tick:
+            Market.objects.update(last_tick=moment)
+    return outcome
+
+
+def held_steps(market: Market) -> list[Due]:
+    steps = {step.name: step for step in steps_of(market)}
+    held = HeldStep.objects.order_by("due_at", "id")
+    return [Due(steps[record.step], record.business_date, record.due_at) for record in held]
+
+
+def upcoming(market: Market, count: int) -> list[Due]:
+    now = present(market)
+    ahead = _not_yet_run(market, now.date(), now.date() + timedelta(days=366))
+    return list(islice((due for due in ahead if due.at > now and not due.step.is_routine), count))
+
+
+def _not_yet_run(market: Market, first: date, last: date) -> Iterator[Due]:
+    rules = Rules()
+    done = set(StepRun.objects.filter(business_date__gte=first).values_list("step", "business_date"))
+    for day in days_between(first, last):
+        hours = [(step, step.due(day, rules)) for step in steps_of(market) if (step.name, day) not in done]
+        due = [Due(step, day, datetime.combine(day, hour, market.zone)) for step, hour in hours if hour is not None]
+        yield from sorted(due, key=lambda due: due.at)
+
+
+def _reach(moment: datetime) -> None:
+    Market.objects.filter(present__lt=moment).update(present=moment)
+
+
+def _run(due: Due, outcome: Outcome) -> bool:
+    """Returns whether the timetable may go on. A refusal holds up nothing. A fault holds up all that follows."""
+    try:
+        with transaction.atomic():
+            StepRun.objects.create(**due.record, due_at=due.at)
+            warnings = due.step.run(due.day)
+            HeldStep.objects.filter(**due.record).delete()
+            clear_alert(due.alert_key)
+    except Refusal as refusal:
+        with transaction.atomic():
+            HeldStep.objects.get_or_create(**due.record, defaults={"due_at": due.at})
+            _alert(due, refusal.message)
+        return True
+    except Exception as error:
+        log.exception("The step %s of %s failed", due.step.name, due.day)
+        kind = type(error).__name__
+        _alert(due, Message("step_failed", "A fault in the system stopped it ({kind}). See the log.", kind=kind))
+        return False
+    outcome.ran.append(due)
+    outcome.warnings += warnings
+    return True
+
+
+def _alert(due: Due, cause: Message) -> None:
+    raise_alert(
+        due.alert_key,
+        Message(
+            "step_held",
+            "“{step}” for {date} has not run, and will be tried again. {cause}",
+            step=due.label,
+            date=due.day,
+            cause=cause,
+        ),
+    )

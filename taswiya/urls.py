@@ -1,0 +1,41 @@
+from django.contrib import admin
+from django.urls import include, path
+from django.views.i18n import set_language
+from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitView
+
+from brokers import api as brokers
+from depository import api as depository
+from foundation.web import api as foundation
+from guarantee_fund import api as fund
+from settlement import api as settlement
+from taswiya.sites import Portal
+from taswiya.web import api, public
+
+api_routes = [
+    path("", public.api_root),
+    path("schema/", SpectacularAPIView.as_view(), name="schema"),
+    path("docs/", SpectacularSwaggerSplitView.as_view(url_name="api:schema"), name="docs"),
+    path("members/", brokers.Members.as_view()),
+    path("securities/", depository.Securities.as_view()),
+    path("rules/", foundation.RuleValues.as_view()),
+    path("holidays/", foundation.Holidays.as_view()),
+    path("audit/", foundation.AuditLog.as_view()),
+    path("obligations/", settlement.Obligations.as_view()),
+    path("contracts/", settlement.Contracts.as_view()),
+    path("requirements/", fund.Requirements.as_view()),
+    path("requirements/<int:id>/", fund.Calculation.as_view()),
+    path("recalculations/", fund.Recalculations.as_view()),
+    path("loads/", api.Loads.as_view(), name="loads"),
+    path("loads/<int:id>/", api.LoadDetail.as_view(), name="load"),
+    path("timetable/", api.Timetable.as_view()),
+    path("reports/<slug:name>.<slug:form>", api.Download.as_view(), name="report"),
+]
+
+urlpatterns = [
+    path("", public.front_door),
+    path("healthz", public.health),
+    path("language/", set_language, name="set_language"),
+    path("admin/", admin.site.urls),
+    path("portal/", Portal(name="portal").urls),
+    path("api/v1/", include((api_routes, "api"))),
+]

@@ -1,0 +1,1 @@
+"""The pages and API routes that draw on more than one app."""

@@ -1,0 +1,40 @@
+"""Which pages the console and the portal have."""
+
+from collections.abc import Callable
+
+from django.http import HttpResponse
+
+from brokers import pages as brokers
+from depository import pages as depository
+from foundation.web import pages as foundation
+from guarantee_fund import pages as fund
+from settlement import pages as settlement
+from taswiya.web import files, overview
+
+Page = tuple[str, Callable[..., HttpResponse], str]
+
+_SHARED: list[Page] = [
+    ("nets/", settlement.nets_page, "nets"),
+    ("nets/contracts/", settlement.contracts_page, "contracts"),
+    ("requirements/", fund.requirements_page, "requirements"),
+    ("requirements/<int:number>/", fund.working_page, "working"),
+    ("rules/", foundation.rules_page, "rules"),
+    ("tokens/", brokers.tokens_page, "tokens"),
+    ("tokens/<int:number>/revoke/", brokers.revoke_page, "revoke_token"),
+]
+CONSOLE: list[Page] = [
+    ("", overview.console_page, "index"),
+    *_SHARED,
+    ("requirements/recalculate/", fund.recalculate_page, "recalculate"),
+    ("members/<int:number>/", overview.member_page, "member"),
+    ("files/", files.list_page, "loads"),
+    ("files/upload/", files.upload_page, "upload"),
+    ("files/<int:number>/", files.load_page, "load"),
+    ("timetable/", overview.timetable_page, "timetable"),
+    ("holidays/proposed/", foundation.proposed_holidays_page, "proposed_holidays"),
+]
+PORTAL: list[Page] = [
+    ("", overview.member_page, "index"),
+    *_SHARED,
+    ("securities/", depository.securities_page, "securities"),
+]

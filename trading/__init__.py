@@ -1,0 +1,1 @@
+"""Contracts, and the one way in which they are captured."""

@@ -1,0 +1,201 @@
+"""The one way in for contracts. A batch goes by COPY, and nothing here runs once for each contract."""
+
+import io
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from datetime import date
+
+import polars as pl
+from django.db import IntegrityError, connection, transaction
+
+from foundation.loads import Job
+from foundation.locks import Lock, lock
+from foundation.messages import Message, listing
+from foundation.tables.reader import Table
+from foundation.tables.spool import Spool
+from trading.checks import sound_contracts, valued
+from trading.models import HOUSE_ACCOUNT, Contract
+from trading.parties import Parties
+
+# Each field of a contract's contents, and the file's column that it comes from.
+CONTENTS = {
+    "buyer_id": "buyer",
+    "seller_id": "seller",
+    "quantity": "quantity",
+    "price": "price",
+    "buyer_account": "buyer_account",
+    "seller_account": "seller_account",
+    "buyer_custodian_id": "buyer_custodian",
+    "seller_custodian_id": "seller_custodian",
+    "is_direct": "settlement",
+}
+_COLUMNS = ", ".join(["trade_date", "security_id", "number", *CONTENTS, "value", "time", "load_id", "line"])
+
+# A time counts only where both give one, and to the second: exports differ in how much of it they keep.
+_DIFFERENCES = (
+    "concat_ws(', ', {}, CASE WHEN abs(extract(epoch FROM new.time - old.time)) >= 1 THEN 'time' END)".format(
+        ", ".join(
+            f"CASE WHEN new.{name} IS DISTINCT FROM old.{name} THEN '{column}' END" for name, column in CONTENTS.items()
+        )
+    )
+)
+_SAME_CONTRACT = """
+    old.trade_date = new.trade_date AND old.security_id = new.security_id
+    AND ltrim(old.number, '0') = ltrim(new.number, '0')
+"""
+_STAGE = f"""
+    CREATE TEMPORARY TABLE incoming AS SELECT {_COLUMNS} FROM trading_contract WITH NO DATA
+"""
+_KEEP_FIRST_OF_EACH = """
+    CREATE TEMPORARY TABLE firsts AS
+    SELECT DISTINCT ON (trade_date, security_id, ltrim(number, '0')) * FROM incoming
+    ORDER BY trade_date, security_id, ltrim(number, '0'), line
+"""
+_CONFLICTS = f"""
+    SELECT new.line, new.number, symbol, new.trade_date, old.line, {_DIFFERENCES}, count(*) OVER ()
+    FROM {{new}} new JOIN {{old}} old ON {_SAME_CONTRACT} JOIN depository_security s ON s.id = new.security_id
+    WHERE old.trade_date = ANY(%s) AND {_DIFFERENCES} <> ''
+    ORDER BY new.line LIMIT %s
+"""
+_ADD_THE_NEW = f"INSERT INTO trading_contract ({_COLUMNS}) SELECT {_COLUMNS} FROM firsts ON CONFLICT DO NOTHING"
+
+
+@dataclass
+class Captured:
+    """`days` maps each trade date to the name of the table that brought contracts for it."""
+
+    added: int = 0
+    unchanged: int = 0
+    days: dict[date, str] = field(default_factory=dict)
+
+
+def capture(job: Job) -> Captured:
+    """Store the sound contracts of a file, and report the others. The caller undoes it all if there are errors."""
+    lock(Lock.RECORDS)
+    parties = Parties(job.market.currency, job.by)
+    captured = Captured()
+    total, done = sum(table.batches.rows for table in job.reading.tables), 0
+
+    def counted(rows: Spool) -> Iterator[pl.DataFrame]:
+        sent = done
+        for batch in rows:
+            yield batch
+            sent += batch.height
+            job.progress("storing", sent / total)
+
+    for table in job.reading.tables:
+        rows, days = _rows_to_store(table, parties, job)
+        if not Contract.objects.filter(trade_date__in=days).exists() and _copied_straight_in(counted(rows)):
+            added, distinct = rows.rows, rows.rows
+        else:
+            added, distinct = _merge(counted(rows), days, table.name, job)
+        if repeats := rows.rows - distinct:
+            job.findings.warn(
+                table.name,
+                Message(
+                    "repeats", "Rows that repeat an earlier contract and count once: {count}", count=f"{repeats:,}"
+                ),
+            )
+        captured.added += added
+        captured.unchanged += distinct - added
+        captured.days |= dict.fromkeys(days if added else (), table.name)
+        done += table.batches.rows
+
+    parties.save()
+    if not job.findings.error_count:
+        _tell_of_registrations(parties, job)
+    return captured
+
+
+def _rows_to_store(table: Table, parties: Parties, job: Job) -> tuple[Spool, list[date]]:
+    rows = Spool(job.reading.scratch)
+    days: set[date] = set()
+    for batch in table.batches:
+        sound = sound_contracts(valued(parties.resolve(batch)), today=job.today, name=table.name, findings=job.findings)
+        days.update(sound["trade_date"].unique())
+        stored = sound.with_columns(
+            pl.col("buyer_account", "seller_account").fill_null(HOUSE_ACCOUNT),
+            number=pl.col("contract"),
+            is_direct=pl.col("settlement").eq_missing("direct"),
+            load_id=pl.lit(job.load.pk),
+        )
+        # In the index's order, each row lands on the page that the last one did.
+        rows.add(stored.select(_COLUMNS.split(", ")).sort("trade_date", "security_id", "number"))
+    return rows, sorted(days)
+
+
+def _copy(batches: Iterator[pl.DataFrame], table: str) -> None:
+    with (
+        connection.wrap_database_errors,
+        connection.cursor() as cursor,
+        cursor.copy(f"COPY {table} ({_COLUMNS}) FROM STDIN (FORMAT csv)") as copy,
+    ):
+        for batch in batches:
+            for part in batch.iter_slices(20_000):
+                text = io.BytesIO()
+                part.write_csv(text, include_header=False)
+                copy.write(text.getbuffer())
+
+
+def _copied_straight_in(batches: Iterator[pl.DataFrame]) -> bool:
+    """The usual case: new days, and no contract twice."""
+    try:
+        with transaction.atomic():
+            _copy(batches, "trading_contract")
+    except IntegrityError:
+        return False
+    return True
+
+
+def _merge(batches: Iterator[pl.DataFrame], days: list[date], name: str, job: Job) -> tuple[int, int]:
+    """Compare with the rest of the table and with what is stored. Returns how many were new, and how many distinct."""
+    with connection.cursor() as cursor:
+        cursor.execute(_STAGE)
+        _copy(batches, "incoming")
+        cursor.execute(_KEEP_FIRST_OF_EACH)
+        distinct = cursor.rowcount
+        cursor.execute("ANALYZE incoming, firsts")
+        for new, old in (("incoming", "firsts"), ("firsts", "trading_contract")):
+            cursor.execute(_CONFLICTS.format(new=new, old=old), [days, job.findings.room or 1])
+            conflicts = cursor.fetchall()
+            for line, number, symbol, day, other_line, columns, _ in conflicts:
+                message = _conflict(number, symbol, day, columns, other_line if old == "firsts" else None)
+                job.findings.error(name, line, message)
+            job.findings.error_count += conflicts[0][-1] - len(conflicts) if conflicts else 0
+        cursor.execute(_ADD_THE_NEW)
+        added = cursor.rowcount
+        cursor.execute("DROP TABLE incoming, firsts")
+    return added, distinct
+
+
+def _conflict(number: str, symbol: str, day: date, columns: str, other_line: int | None) -> Message:
+    facts = {"number": number, "symbol": symbol, "date": day, "columns": columns}
+    if other_line:
+        return Message(
+            "contract_differs",
+            "Contract {number} in {symbol} on {date} is also on line {other}, with a different {columns}.",
+            other=other_line,
+            **facts,
+        )
+    return Message(
+        "contract_differs",
+        "Contract {number} in {symbol} on {date} is already stored with a different {columns}.",
+        **facts,
+    )
+
+
+def _tell_of_registrations(parties: Parties, job: Job) -> None:
+    if members := sorted(parties.new_members, key=lambda member: member.key):
+        codes = listing(member.code for member in members)
+        job.findings.warn(job.reading.name, Message("new_members", "Members not known before: {codes}", codes=codes))
+    for currency in sorted({security.currency for security in parties.new_securities}):
+        symbols = listing(security for security in parties.new_securities if security.currency == currency)
+        job.findings.warn(
+            job.reading.name,
+            Message(
+                "new_securities",
+                "Securities not known before, taken to trade in {currency}: {symbols}",
+                currency=currency,
+                symbols=symbols,
+            ),
+        )
