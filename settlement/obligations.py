@@ -68,6 +68,7 @@ def _sides_of(selection: Selection, party: str, side: str) -> QuerySet[Contract,
     return contracts.values(
         "trade_date",
         "number",
+        "leading_zeros",
         "time",
         "quantity",
         "price",
@@ -87,7 +88,7 @@ def _sides_of(selection: Selection, party: str, side: str) -> QuerySet[Contract,
 
 def side_row(side: dict[str, Any]) -> dict[str, Any]:
     row = side | {
-        "contract": side["number"],
+        "contract": "0" * side["leading_zeros"] + side["number"],
         "price": plain(side["price"], scale_of(side["currency"])),
         "value": Money(side["value"], side["currency"]).amount,
     }

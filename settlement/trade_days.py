@@ -11,7 +11,7 @@ from settlement.models import TradeDay
 
 @dataclass(frozen=True)
 class TradingDays:
-    """History's files say which days were trading days. After history, and from the market's start, the calendar does."""
+    """History's files say which days those were. After history, and from the market's start, the calendar does."""
 
     closed: list[date]
     calendar: Calendar

@@ -2,9 +2,9 @@
 
 import errno
 import threading
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from concurrent.futures import Future
-from contextlib import nullcontext
+from contextlib import nullcontext, suppress
 from dataclasses import dataclass
 from datetime import date
 from io import BufferedReader
@@ -20,16 +20,8 @@ from foundation.tables.options import Options
 from foundation.tables.reader import Progress, Reading, read_file
 from taswiya.catalogue import LOADERS
 
-# A larger file is not read ahead, so that two are never in hand at once.
+# A larger file is not read ahead, so that two large ones are never in hand at once.
 READ_AHEAD_BYTES = 32 * 2**20
-
-
-@dataclass
-class _Pending:
-    path: Path
-    load: Load
-    earlier: Load | None = None
-    reading: Future[Reading] | None = None
 
 
 @dataclass(frozen=True)
@@ -43,84 +35,88 @@ class Batch:
 
     def load(self, paths: Sequence[Path], finished: Callable[[Load], None]) -> list[Message]:
         """Load each file whole or not at all, and return the warnings about them as a set."""
-        loader = LOADERS[self.kind]
+        names = [path.name for path in paths]
+        # Files in different folders may share a name, and an error must say which one it means.
+        names = names if len(set(names)) == len(names) else [str(path) for path in paths]
+        files = (_File(self, path, name) for path, name in zip(paths, names, strict=True))
         any_stored = False
         with transaction.atomic() if self.options.dry_run else nullcontext():
-            for pending in self._with_next_in_hand(paths):
-                if pending.earlier:
-                    repeat_load(pending.load, pending.earlier)
-                else:
-                    store_reading(
-                        pending.load,
-                        loader,
-                        pending.reading.result() if pending.reading else self._read(pending),
-                        market=self.market,
-                        today=self.today,
-                        by=self.by,
-                        progress=self.progress_for(pending.load.file_name),
-                        undone_by_caller=True,
-                    )
-                any_stored |= bool(pending.load.added or pending.load.changed)
-                finished(pending.load)
-            warnings = loader.review() if any_stored else []
+            following = next(files, None)
+            while file := following:
+                following = next(files, None)
+                file.store(following)
+                any_stored |= bool(file.load.added or file.load.changed)
+                finished(file.load)
+            warnings = LOADERS[self.kind].review() if any_stored else []
             if self.options.dry_run:
                 transaction.set_rollback(True)
         return warnings
 
-    def _with_next_in_hand(self, paths: Sequence[Path]) -> Iterator[_Pending]:
-        names = [path.name for path in paths]
-        # Files in different folders may share a name, and an error must say which one it means.
-        names = names if len(set(names)) == len(names) else [str(path) for path in paths]
-        current: _Pending | None = None
-        for path, name in zip(paths, names, strict=True):
-            if current and current.reading:
-                current.reading.exception()
-            following = self._begin(path, name)
-            if current:
-                yield current
-            current = following
-        if current:
-            yield current
 
-    def _begin(self, path: Path, name: str) -> _Pending:
-        pending = _Pending(path, describe_load(kind=self.kind, name=name, sha256="", options=self.options, by=self.by))
-        try:
-            with self._open(path) as stream:
-                pending.load.sha256 = digest_of(stream)
-        except OSError:
-            return pending  # Reading it will say what is wrong.
-        pending.earlier = earlier_load(pending.load, LOADERS[self.kind])
-        if not pending.earlier and path.stat().st_size <= READ_AHEAD_BYTES:
-            pending.reading = self._read_in_background(pending)
-        return pending
+class _File:
+    def __init__(self, batch: Batch, path: Path, name: str) -> None:
+        self._batch, self._path, self._name = batch, path, name
+        self._loader = LOADERS[batch.kind]
+        self._ahead: Future[Reading] | None = None
+        self._is_small = False
+        self.load = describe_load(kind=batch.kind, name=name, sha256="", options=batch.options, by=batch.by)
+        with suppress(OSError), self._open() as stream:  # Reading it will say what is wrong.
+            self.load.sha256 = digest_of(stream)
+            self._is_small = stream.tell() <= READ_AHEAD_BYTES
+        self._earlier = earlier_load(self.load, self._loader)
 
-    def _read_in_background(self, pending: _Pending) -> Future[Reading]:
-        future: Future[Reading] = Future()
+    def store(self, following: "_File | None") -> None:
+        if self._earlier:
+            repeat_load(self.load, self._earlier)
+            return
+        batch = self._batch
+        show = batch.progress_for(self.load.file_name)
+
+        def progress(stage: str, fraction: float) -> None:
+            # From here on the work is PostgreSQL's, and this process has time to spare.
+            if following:
+                following.read_ahead()
+            show(stage, fraction)
+
+        reading = self._ahead.result() if self._ahead else self._read()
+        store_reading(
+            self.load,
+            self._loader,
+            reading,
+            market=batch.market,
+            today=batch.today,
+            by=batch.by,
+            progress=progress,
+            undone_by_caller=True,
+        )
+
+    def read_ahead(self) -> None:
+        if self._ahead or self._earlier or not self._is_small:
+            return
+        self._ahead = future = Future[Reading]()
 
         def read() -> None:
             try:
-                future.set_result(self._read(pending))
+                future.set_result(self._read())
             except BaseException as error:
                 future.set_exception(error)
 
         # A daemon, unlike a pool's thread, does not make Ctrl-C wait for it.
         threading.Thread(target=read, daemon=True).start()
-        return future
 
-    def _read(self, pending: _Pending) -> Reading:
-        name = pending.load.file_name
+    def _read(self) -> Reading:
+        batch, name = self._batch, self.load.file_name
         try:
-            with self._open(pending.path) as stream:
-                layout = LOADERS[self.kind].layout(self.market)
-                return read_file(name, stream, layout, self.options, self.progress_for(name))
+            with self._open() as stream:
+                layout = self._loader.layout(batch.market)
+                return read_file(name, stream, layout, batch.options, batch.progress_for(name))
         except OSError as error:
             reading = Reading(name)
             cause = error.strerror or error
             reading.findings.error(name, None, Message("unreadable", "The file cannot be read: {cause}.", cause=cause))
             return reading
 
-    @staticmethod
-    def _open(path: Path) -> BufferedReader:
-        if not path.is_file():
+    def _open(self) -> BufferedReader:
+        if not self._path.is_file():
             raise OSError(errno.EINVAL, "it is not a regular file")
-        return path.open("rb")
+        return self._path.open("rb")

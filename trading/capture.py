@@ -1,6 +1,5 @@
 """The one way in for contracts. A batch goes by COPY, and nothing here runs once for each contract."""
 
-import io
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import date
@@ -13,6 +12,7 @@ from foundation.locks import Lock, lock
 from foundation.messages import Message, listing
 from foundation.tables.reader import Table
 from foundation.tables.spool import Spool
+from trading.bulk import ROWS_AT_A_TIME, copy_rows
 from trading.checks import sound_contracts, valued
 from trading.models import HOUSE_ACCOUNT, Contract
 from trading.parties import Parties
@@ -29,7 +29,8 @@ CONTENTS = {
     "seller_custodian_id": "seller_custodian",
     "is_direct": "settlement",
 }
-_COLUMNS = ", ".join(["trade_date", "security_id", "number", *CONTENTS, "value", "time", "load_id", "line"])
+_FIELDS = ["trade_date", "security_id", "number", "leading_zeros", *CONTENTS, "value", "time", "load_id", "line"]
+_COLUMNS = ", ".join(_FIELDS)
 
 # A time counts only where both give one, and to the second: exports differ in how much of it they keep.
 _DIFFERENCES = (
@@ -39,25 +40,25 @@ _DIFFERENCES = (
         )
     )
 )
-_SAME_CONTRACT = """
-    old.trade_date = new.trade_date AND old.security_id = new.security_id
-    AND ltrim(old.number, '0') = ltrim(new.number, '0')
-"""
 _STAGE = f"""
     CREATE TEMPORARY TABLE incoming AS SELECT {_COLUMNS} FROM trading_contract WITH NO DATA
 """
 _KEEP_FIRST_OF_EACH = """
     CREATE TEMPORARY TABLE firsts AS
-    SELECT DISTINCT ON (trade_date, security_id, ltrim(number, '0')) * FROM incoming
-    ORDER BY trade_date, security_id, ltrim(number, '0'), line
+    SELECT DISTINCT ON (trade_date, security_id, number) * FROM incoming
+    ORDER BY trade_date, security_id, number, line
 """
 _CONFLICTS = f"""
-    SELECT new.line, new.number, symbol, new.trade_date, old.line, {_DIFFERENCES}, count(*) OVER ()
-    FROM {{new}} new JOIN {{old}} old ON {_SAME_CONTRACT} JOIN depository_security s ON s.id = new.security_id
+    SELECT new.line, repeat('0', new.leading_zeros) || number, symbol, new.trade_date, old.line, {_DIFFERENCES}, count(*) OVER ()
+    FROM {{new}} new JOIN {{old}} old USING (trade_date, security_id, number)
+    JOIN depository_security s ON s.id = new.security_id
     WHERE old.trade_date = ANY(%s) AND {_DIFFERENCES} <> ''
     ORDER BY new.line LIMIT %s
 """
 _ADD_THE_NEW = f"INSERT INTO trading_contract ({_COLUMNS}) SELECT {_COLUMNS} FROM firsts ON CONFLICT DO NOTHING"
+
+_STRIPPED = pl.col("contract").str.strip_chars_start("0")
+_WITHOUT_ZEROS = pl.when(_STRIPPED == "").then(pl.lit("0")).otherwise(_STRIPPED)
 
 
 @dataclass
@@ -79,13 +80,14 @@ def capture(job: Job) -> Captured:
     def counted(rows: Spool) -> Iterator[pl.DataFrame]:
         sent = done
         for batch in rows:
-            yield batch
-            sent += batch.height
-            job.progress("storing", sent / total)
+            for part in batch.iter_slices(ROWS_AT_A_TIME):
+                yield part
+                sent += part.height
+                job.progress("storing", sent / total)
 
     for table in job.reading.tables:
         rows, days = _rows_to_store(table, parties, job)
-        if not Contract.objects.filter(trade_date__in=days).exists() and _copied_straight_in(counted(rows)):
+        if not Contract.objects.filter(trade_date__in=days).exists() and _copied_straight_in(counted(rows), table):
             added, distinct = rows.rows, rows.rows
         else:
             added, distinct = _merge(counted(rows), days, table.name, job)
@@ -115,33 +117,22 @@ def _rows_to_store(table: Table, parties: Parties, job: Job) -> tuple[Spool, lis
         days.update(sound["trade_date"].unique())
         stored = sound.with_columns(
             pl.col("buyer_account", "seller_account").fill_null(HOUSE_ACCOUNT),
-            number=pl.col("contract"),
+            number=_WITHOUT_ZEROS,
+            leading_zeros=(pl.col("contract").str.len_bytes() - _WITHOUT_ZEROS.str.len_bytes()).cast(pl.Int16),
             is_direct=pl.col("settlement").eq_missing("direct"),
             load_id=pl.lit(job.load.pk),
         )
-        # In the index's order, each row lands on the page that the last one did.
-        rows.add(stored.select(_COLUMNS.split(", ")).sort("trade_date", "security_id", "number"))
+        # A security's contracts together land on the same pages of the index.
+        rows.add(stored.select(_FIELDS).sort("security_id", maintain_order=True))
     return rows, sorted(days)
 
 
-def _copy(batches: Iterator[pl.DataFrame], table: str) -> None:
-    with (
-        connection.wrap_database_errors,
-        connection.cursor() as cursor,
-        cursor.copy(f"COPY {table} ({_COLUMNS}) FROM STDIN (FORMAT csv)") as copy,
-    ):
-        for batch in batches:
-            for part in batch.iter_slices(20_000):
-                text = io.BytesIO()
-                part.write_csv(text, include_header=False)
-                copy.write(text.getbuffer())
-
-
-def _copied_straight_in(batches: Iterator[pl.DataFrame]) -> bool:
-    """The usual case: new days, and no contract twice."""
+def _copied_straight_in(batches: Iterator[pl.DataFrame], table: Table) -> bool:
+    """The usual case: new days, and no contract twice. What the file does not give is left to the defaults."""
+    absent = {name for name, column in (CONTENTS | {"time": "time"}).items() if column not in table.given}
     try:
         with transaction.atomic():
-            _copy(batches, "trading_contract")
+            copy_rows(batches, "trading_contract", [name for name in _FIELDS if name not in absent])
     except IntegrityError:
         return False
     return True
@@ -151,7 +142,7 @@ def _merge(batches: Iterator[pl.DataFrame], days: list[date], name: str, job: Jo
     """Compare with the rest of the table and with what is stored. Returns how many were new, and how many distinct."""
     with connection.cursor() as cursor:
         cursor.execute(_STAGE)
-        _copy(batches, "incoming")
+        copy_rows(batches, "incoming", _FIELDS)
         cursor.execute(_KEEP_FIRST_OF_EACH)
         distinct = cursor.rowcount
         cursor.execute("ANALYZE incoming, firsts")

@@ -11,7 +11,7 @@ from foundation.messages import Message
 FEWEST_FOR_REFUSAL = 5
 
 _TWIN = """
-    old.security_id = new.security_id AND ltrim(old.number, '0') = ltrim(new.number, '0')
+    old.security_id = new.security_id AND old.number = new.number
     AND old.buyer_id = new.buyer_id AND old.seller_id = new.seller_id
     AND old.quantity = new.quantity AND old.price = new.price
 """
@@ -20,7 +20,7 @@ _DAYS_WITH_A_TWIN = f"""
     SELECT day, twin.load_id = %(load)s
     FROM (
         SELECT * FROM trading_contract WHERE trade_date = %(day)s AND load_id = %(load)s
-        ORDER BY security_id, ltrim(number, '0') LIMIT 1
+        ORDER BY security_id, number LIMIT 1
     ) new,
     unnest(%(others)s::date[]) day,
     LATERAL (SELECT load_id FROM trading_contract old WHERE old.trade_date = day AND {_TWIN} LIMIT 1) twin

@@ -19,6 +19,7 @@ def _reference(model: type[models.Model], **options: Any) -> "models.ForeignKey[
 class Contract(models.Model):
     """A trade. It is identified by trade date, security and number, since some exchanges number per security."""
 
+    pk = models.CompositePrimaryKey("trade_date", "security", "number")
     trade_date = models.DateField()
     security = _reference(Security)
     buyer = _reference(Member)
@@ -29,22 +30,17 @@ class Contract(models.Model):
     line = models.IntegerField(null=True)
     quantity = models.BigIntegerField()
     time = models.TimeField(null=True)
-    is_direct = models.BooleanField(help_text="Settled directly between the brokers (By-Law 5).")
+    is_direct = models.BooleanField(db_default=False, help_text="Settled directly between the brokers (By-Law 5).")
+    # A spreadsheet drops leading zeros, and that must not make a second contract. So they are counted apart.
+    leading_zeros = models.SmallIntegerField(db_default=0)
     number = models.TextField(db_collation="C")
     price = price_field()
     value = amount_field()
-    buyer_account = models.TextField()
-    seller_account = models.TextField()
+    buyer_account = models.TextField(db_default=HOUSE_ACCOUNT)
+    seller_account = models.TextField(db_default=HOUSE_ACCOUNT)
 
     class Meta:
         constraints = [
-            # A spreadsheet drops leading zeros, and that must not make a second contract.
-            models.UniqueConstraint(
-                "trade_date",
-                "security",
-                models.Func("number", models.Value("0"), function="ltrim"),
-                name="one_contract",
-            ),
             models.CheckConstraint(condition=models.Q(quantity__gt=0, price__gt=0), name="contract_above_zero"),
         ]
         triggers = [append_only()]

@@ -49,6 +49,8 @@ class Parties:
         note_traded(self._traded)
 
     def _member_ids(self, batch: pl.DataFrame, role: str) -> dict[str, object]:
+        if batch[role].null_count() == batch.height:
+            return {}
         firsts = dict(batch.group_by(role).agg(pl.col("trade_date").min()).drop_nulls().sort(role).iter_rows())
         keys = {code: code_key(code) for code in firsts}
         unknown = {key: code for code, key in keys.items() if key not in self._members and key != FUND_CODE}

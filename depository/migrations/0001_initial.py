@@ -6,36 +6,59 @@ from django.db import migrations, models
 
 
 class Migration(migrations.Migration):
-
     initial = True
 
-    dependencies = [
-    ]
+    dependencies = []
 
     operations = [
         migrations.CreateModel(
-            name='Security',
+            name="Security",
             fields=[
-                ('id', models.AutoField(primary_key=True, serialize=False)),
-                ('symbol', models.CharField(max_length=64, verbose_name='symbol')),
-                ('key', models.TextField(db_collation='C', editable=False, unique=True)),
-                ('name', models.CharField(max_length=200, verbose_name='name')),
-                ('name_ar', models.CharField(blank=True, max_length=200, verbose_name='Arabic name')),
-                ('isin', models.CharField(blank=True, max_length=12, verbose_name='ISIN')),
-                ('segment', models.CharField(blank=True, max_length=32, verbose_name='segment')),
-                ('currency', models.CharField(max_length=3, verbose_name='currency')),
-                ('close', models.DecimalField(blank=True, decimal_places=6, max_digits=15, null=True, verbose_name='closing price')),
-                ('has_contracts', models.BooleanField(default=False, editable=False)),
+                ("id", models.AutoField(primary_key=True, serialize=False)),
+                ("symbol", models.CharField(max_length=64, verbose_name="symbol")),
+                ("key", models.TextField(db_collation="C", editable=False, unique=True)),
+                ("name", models.CharField(max_length=200, verbose_name="name")),
+                ("name_ar", models.CharField(blank=True, max_length=200, verbose_name="Arabic name")),
+                ("isin", models.CharField(blank=True, max_length=12, verbose_name="ISIN")),
+                ("segment", models.CharField(blank=True, max_length=32, verbose_name="segment")),
+                ("currency", models.CharField(max_length=3, verbose_name="currency")),
+                (
+                    "close",
+                    models.DecimalField(
+                        blank=True, decimal_places=6, max_digits=15, null=True, verbose_name="closing price"
+                    ),
+                ),
+                ("has_contracts", models.BooleanField(default=False, editable=False)),
             ],
             options={
-                'verbose_name': 'security',
-                'verbose_name_plural': 'securities',
-                'ordering': ['key'],
-                'constraints': [models.UniqueConstraint(condition=models.Q(('isin', ''), _negated=True), fields=('isin',), name='one_security_per_isin'), models.CheckConstraint(condition=models.Q(('close__gt', 0)), name='close_above_zero', violation_error_message='The closing price must be more than zero.')],
+                "verbose_name": "security",
+                "verbose_name_plural": "securities",
+                "ordering": ["key"],
+                "constraints": [
+                    models.UniqueConstraint(
+                        condition=models.Q(("isin", ""), _negated=True), fields=("isin",), name="one_security_per_isin"
+                    ),
+                    models.CheckConstraint(
+                        condition=models.Q(("close__gt", 0)),
+                        name="close_above_zero",
+                        violation_error_message="The closing price must be more than zero.",
+                    ),
+                ],
             },
         ),
         pgtrigger.migrations.AddTrigger(
-            model_name='security',
-            trigger=pgtrigger.compiler.Trigger(name='never_deleted', sql=pgtrigger.compiler.UpsertTriggerSql(func="RAISE EXCEPTION '% is not allowed on %', TG_OP, TG_TABLE_NAME USING ERRCODE = 'restrict_violation';", hash='a2f2537cb0186c1d979fb86e4e71d504655b1284', level='STATEMENT', operation='DELETE OR TRUNCATE', pgid='pgtrigger_never_deleted_14b08', table='depository_security', when='BEFORE')),
+            model_name="security",
+            trigger=pgtrigger.compiler.Trigger(
+                name="never_deleted",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION '% is not allowed on %', TG_OP, TG_TABLE_NAME USING ERRCODE = 'restrict_violation';",
+                    hash="a2f2537cb0186c1d979fb86e4e71d504655b1284",
+                    level="STATEMENT",
+                    operation="DELETE OR TRUNCATE",
+                    pgid="pgtrigger_never_deleted_14b08",
+                    table="depository_security",
+                    when="BEFORE",
+                ),
+            ),
         ),
     ]

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from functools import lru_cache
 
 PLACEHOLDERS = ("", "-", "--", "–", "—", "n/a", "N/A", "NaN", "nan", "null", "NULL", "None")
 
@@ -29,6 +30,7 @@ def folded(text: str) -> str:
     return "".join(filter(str.isalnum, letters))
 
 
+@lru_cache(maxsize=65_536)
 def code_key(code: str) -> str:
     """What makes two codes the same. Spreadsheets drop leading zeros, so 007 is 7. It also sorts 2 before 10."""
     code = plain_form(code).upper()

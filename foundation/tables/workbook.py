@@ -43,7 +43,8 @@ class Worksheet:
 
     def _rows(self) -> Iterator[Row]:
         with _damage_refused():
-            for self._line, values in enumerate(self._sheet.iter_rows(values_only=True), start=1):
+            for line, values in enumerate(self._sheet.iter_rows(values_only=True), start=1):
+                self._line = line
                 if self._line > EXCEL_ROWS:
                     raise ValueError(f"row {self._line}")
                 if values:

@@ -8,37 +8,73 @@ from django.db import migrations, models
 
 
 class Migration(migrations.Migration):
-
     initial = True
 
     dependencies = [
-        ('brokers', '0001_initial'),
+        ("brokers", "0001_initial"),
     ]
 
     operations = [
         migrations.CreateModel(
-            name='Requirement',
+            name="Requirement",
             fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('kind', models.CharField(choices=[('guarantee', 'Bank guarantee'), ('cash', 'Cash contribution')], max_length=16)),
-                ('as_of', models.DateField(db_index=True)),
-                ('amount', models.DecimalField(decimal_places=3, max_digits=27)),
-                ('currency', models.CharField(max_length=3)),
-                ('basis', models.CharField(choices=[('formula', 'Formula'), ('minimum', 'Minimum'), ('admission', 'Admission')], max_length=16)),
-                ('working', models.JSONField(help_text='Every step, and the rules used.')),
-                ('days', models.JSONField(help_text='The net of each trading day in the window, as it stood.')),
-                ('peers', models.JSONField(help_text="The amounts in an admission mean. Other members' figures: for staff only.")),
-                ('calculated_at', models.DateTimeField(db_default=django.db.models.functions.datetime.Now())),
-                ('calculated_by', models.TextField()),
-                ('member', models.ForeignKey(db_index=False, on_delete=django.db.models.deletion.PROTECT, related_name='requirements', to='brokers.member')),
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "kind",
+                    models.CharField(
+                        choices=[("guarantee", "Bank guarantee"), ("cash", "Cash contribution")], max_length=16
+                    ),
+                ),
+                ("as_of", models.DateField(db_index=True)),
+                ("amount", models.DecimalField(decimal_places=3, max_digits=27)),
+                ("currency", models.CharField(max_length=3)),
+                (
+                    "basis",
+                    models.CharField(
+                        choices=[("formula", "Formula"), ("minimum", "Minimum"), ("admission", "Admission")],
+                        max_length=16,
+                    ),
+                ),
+                ("working", models.JSONField(help_text="Every step, and the rules used.")),
+                ("days", models.JSONField(help_text="The net of each trading day in the window, as it stood.")),
+                (
+                    "peers",
+                    models.JSONField(
+                        help_text="The amounts in an admission mean. Other members' figures: for staff only."
+                    ),
+                ),
+                ("calculated_at", models.DateTimeField(db_default=django.db.models.functions.datetime.Now())),
+                ("calculated_by", models.TextField()),
+                (
+                    "member",
+                    models.ForeignKey(
+                        db_index=False,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="requirements",
+                        to="brokers.member",
+                    ),
+                ),
             ],
             options={
-                'indexes': [models.Index(fields=['member', 'kind', '-as_of', '-id'], name='requirement_in_force')],
-                'constraints': [models.CheckConstraint(condition=models.Q(('amount__gte', 0)), name='requirement_not_negative')],
+                "indexes": [models.Index(fields=["member", "kind", "-as_of", "-id"], name="requirement_in_force")],
+                "constraints": [
+                    models.CheckConstraint(condition=models.Q(("amount__gte", 0)), name="requirement_not_negative")
+                ],
             },
         ),
         pgtrigger.migrations.AddTrigger(
-            model_name='requirement',
-            trigger=pgtrigger.compiler.Trigger(name='append_only', sql=pgtrigger.compiler.UpsertTriggerSql(func="RAISE EXCEPTION '% is not allowed on %', TG_OP, TG_TABLE_NAME USING ERRCODE = 'restrict_violation';", hash='0577cc6f7b3eda03b718fc9af70f3bf41d18e97a', level='STATEMENT', operation='UPDATE OR DELETE OR TRUNCATE', pgid='pgtrigger_append_only_6c907', table='guarantee_fund_requirement', when='BEFORE')),
+            model_name="requirement",
+            trigger=pgtrigger.compiler.Trigger(
+                name="append_only",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION '% is not allowed on %', TG_OP, TG_TABLE_NAME USING ERRCODE = 'restrict_violation';",
+                    hash="0577cc6f7b3eda03b718fc9af70f3bf41d18e97a",
+                    level="STATEMENT",
+                    operation="UPDATE OR DELETE OR TRUNCATE",
+                    pgid="pgtrigger_append_only_6c907",
+                    table="guarantee_fund_requirement",
+                    when="BEFORE",
+                ),
+            ),
         ),
     ]

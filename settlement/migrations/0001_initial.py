@@ -7,54 +7,84 @@ from django.db import migrations, models
 
 
 class Migration(migrations.Migration):
-
     initial = True
 
     dependencies = [
-        ('brokers', '0001_initial'),
+        ("brokers", "0001_initial"),
     ]
 
     operations = [
         migrations.CreateModel(
-            name='TradeDay',
+            name="TradeDay",
             fields=[
-                ('date', models.DateField(primary_key=True, serialize=False)),
-                ('status', models.CharField(choices=[('history', 'History')], max_length=16)),
-                ('settlement_date', models.DateField()),
-                ('contracts', models.BigIntegerField(default=0)),
+                ("date", models.DateField(primary_key=True, serialize=False)),
+                ("status", models.CharField(choices=[("history", "History")], max_length=16)),
+                ("settlement_date", models.DateField()),
+                ("contracts", models.BigIntegerField(default=0)),
             ],
             options={
-                'ordering': ['date'],
+                "ordering": ["date"],
             },
         ),
         migrations.CreateModel(
-            name='Net',
+            name="Net",
             fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('currency', models.CharField(max_length=3)),
-                ('sides', models.BigIntegerField(help_text='How many purchases and sales are in the net.')),
-                ('bought', models.DecimalField(decimal_places=3, max_digits=27)),
-                ('sold', models.DecimalField(decimal_places=3, max_digits=27)),
-                ('direct_sides', models.BigIntegerField(help_text='Settled directly between brokers (By-Law 9(C)(1)).')),
-                ('direct_bought', models.DecimalField(decimal_places=3, max_digits=27)),
-                ('direct_sold', models.DecimalField(decimal_places=3, max_digits=27)),
-                ('custody_sides', models.BigIntegerField(help_text='Taken over by a custodian (By-Law 9(C)(2)).')),
-                ('custody_bought', models.DecimalField(decimal_places=3, max_digits=27)),
-                ('custody_sold', models.DecimalField(decimal_places=3, max_digits=27)),
-                ('member', models.ForeignKey(db_index=False, on_delete=django.db.models.deletion.PROTECT, related_name='nets', to='brokers.member')),
-                ('day', models.ForeignKey(db_column='trade_date', db_index=False, on_delete=django.db.models.deletion.PROTECT, related_name='nets', to='settlement.tradeday')),
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("currency", models.CharField(max_length=3)),
+                ("sides", models.BigIntegerField(help_text="How many purchases and sales are in the net.")),
+                ("bought", models.DecimalField(decimal_places=3, max_digits=27)),
+                ("sold", models.DecimalField(decimal_places=3, max_digits=27)),
+                (
+                    "direct_sides",
+                    models.BigIntegerField(help_text="Settled directly between brokers (By-Law 9(C)(1))."),
+                ),
+                ("direct_bought", models.DecimalField(decimal_places=3, max_digits=27)),
+                ("direct_sold", models.DecimalField(decimal_places=3, max_digits=27)),
+                ("custody_sides", models.BigIntegerField(help_text="Taken over by a custodian (By-Law 9(C)(2)).")),
+                ("custody_bought", models.DecimalField(decimal_places=3, max_digits=27)),
+                ("custody_sold", models.DecimalField(decimal_places=3, max_digits=27)),
+                (
+                    "member",
+                    models.ForeignKey(
+                        db_index=False,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="nets",
+                        to="brokers.member",
+                    ),
+                ),
+                (
+                    "day",
+                    models.ForeignKey(
+                        db_column="trade_date",
+                        db_index=False,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="nets",
+                        to="settlement.tradeday",
+                    ),
+                ),
             ],
         ),
         pgtrigger.migrations.AddTrigger(
-            model_name='tradeday',
-            trigger=pgtrigger.compiler.Trigger(name='never_deleted', sql=pgtrigger.compiler.UpsertTriggerSql(func="RAISE EXCEPTION '% is not allowed on %', TG_OP, TG_TABLE_NAME USING ERRCODE = 'restrict_violation';", hash='25852c875f3f68df3ab60bdcfe9a1e2b123bbffe', level='STATEMENT', operation='DELETE OR TRUNCATE', pgid='pgtrigger_never_deleted_fec07', table='settlement_tradeday', when='BEFORE')),
+            model_name="tradeday",
+            trigger=pgtrigger.compiler.Trigger(
+                name="never_deleted",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION '% is not allowed on %', TG_OP, TG_TABLE_NAME USING ERRCODE = 'restrict_violation';",
+                    hash="25852c875f3f68df3ab60bdcfe9a1e2b123bbffe",
+                    level="STATEMENT",
+                    operation="DELETE OR TRUNCATE",
+                    pgid="pgtrigger_never_deleted_fec07",
+                    table="settlement_tradeday",
+                    when="BEFORE",
+                ),
+            ),
         ),
         migrations.AddIndex(
-            model_name='net',
-            index=models.Index(fields=['member', 'day'], name='nets_of_member'),
+            model_name="net",
+            index=models.Index(fields=["member", "day"], name="nets_of_member"),
         ),
         migrations.AddConstraint(
-            model_name='net',
-            constraint=models.UniqueConstraint(fields=('day', 'member', 'currency'), name='one_net'),
+            model_name="net",
+            constraint=models.UniqueConstraint(fields=("day", "member", "currency"), name="one_net"),
         ),
     ]

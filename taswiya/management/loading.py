@@ -127,7 +127,7 @@ def load_paths(
     market: Market,
     show: Callable[[str], None],
 ) -> None:
-    """Load every file that can be, and then refuse if any could not. `show` takes the lines that say what was stored."""
+    """Load every file that can be, then refuse if any could not. `show` takes the lines that say what was stored."""
     loader = LOADERS[kind]
     try:
         loader.layout(market).check_mapping(options.mapping)

@@ -7,41 +7,50 @@ from django.db import migrations, models
 
 
 class Migration(migrations.Migration):
-
     initial = True
 
-    dependencies = [
-    ]
+    dependencies = []
 
     operations = [
         migrations.CreateModel(
-            name='HeldStep',
+            name="HeldStep",
             fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('step', models.CharField(max_length=64)),
-                ('business_date', models.DateField()),
-                ('due_at', models.DateTimeField()),
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("step", models.CharField(max_length=64)),
+                ("business_date", models.DateField()),
+                ("due_at", models.DateTimeField()),
             ],
             options={
-                'constraints': [models.UniqueConstraint(fields=('step', 'business_date'), name='step_held_once')],
+                "constraints": [models.UniqueConstraint(fields=("step", "business_date"), name="step_held_once")],
             },
         ),
         migrations.CreateModel(
-            name='StepRun',
+            name="StepRun",
             fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('step', models.CharField(max_length=64)),
-                ('business_date', models.DateField()),
-                ('due_at', models.DateTimeField()),
-                ('ran_at', models.DateTimeField(db_default=django.db.models.functions.datetime.Now())),
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("step", models.CharField(max_length=64)),
+                ("business_date", models.DateField()),
+                ("due_at", models.DateTimeField()),
+                ("ran_at", models.DateTimeField(db_default=django.db.models.functions.datetime.Now())),
             ],
             options={
-                'ordering': ['-due_at', '-id'],
-                'constraints': [models.UniqueConstraint(fields=('step', 'business_date'), name='step_runs_once')],
+                "ordering": ["-due_at", "-id"],
+                "constraints": [models.UniqueConstraint(fields=("step", "business_date"), name="step_runs_once")],
             },
         ),
         pgtrigger.migrations.AddTrigger(
-            model_name='steprun',
-            trigger=pgtrigger.compiler.Trigger(name='append_only', sql=pgtrigger.compiler.UpsertTriggerSql(func="RAISE EXCEPTION '% is not allowed on %', TG_OP, TG_TABLE_NAME USING ERRCODE = 'restrict_violation';", hash='849ef3d98c1c4373c398722407b623294eec3b07', level='STATEMENT', operation='UPDATE OR DELETE OR TRUNCATE', pgid='pgtrigger_append_only_192d0', table='taswiya_steprun', when='BEFORE')),
+            model_name="steprun",
+            trigger=pgtrigger.compiler.Trigger(
+                name="append_only",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION '% is not allowed on %', TG_OP, TG_TABLE_NAME USING ERRCODE = 'restrict_violation';",
+                    hash="849ef3d98c1c4373c398722407b623294eec3b07",
+                    level="STATEMENT",
+                    operation="UPDATE OR DELETE OR TRUNCATE",
+                    pgid="pgtrigger_append_only_192d0",
+                    table="taswiya_steprun",
+                    when="BEFORE",
+                ),
+            ),
         ),
     ]
