@@ -36,7 +36,7 @@ class MemberForm(forms.ModelForm[Member]):
 @admin.register(Member)
 class MemberAdmin(AuditedAdmin):
     form = MemberForm
-    event = members.member_event
+    event = staticmethod(members.member_event)
     fields = ["code", "name", "name_ar", "kind", "admitted_on", "trading_since", "first_contract_on", "iban", "bic"]
     list_display = ["code", "name", "name_ar", "kind", "admitted_on", "first_contract_on", "figures"]
     list_filter = ["kind"]
@@ -52,8 +52,8 @@ class MemberAdmin(AuditedAdmin):
 
 
 @admin.register(User)
-class UserAdmin(auth_admin.UserAdmin[User], AuditedAdmin):  # type: ignore[type-var]
-    event = user_event
+class UserAdmin(auth_admin.UserAdmin[User], AuditedAdmin):  # type: ignore[misc]
+    event = staticmethod(user_event)
     form = UserChangeForm
     add_form = UserCreationForm
     change_password_form = AdminPasswordChangeForm

@@ -8,11 +8,10 @@ from django.views.decorators.http import require_POST
 
 from brokers.scope import user_of
 from brokers.users import issue_token, revoke_token
-from foundation.web.forms import Styled
 from foundation.web.paging import render_page
 
 
-class TokenForm(Styled, forms.Form):
+class TokenForm(forms.Form):
     label = forms.CharField(label=_("What the token is for"), max_length=100)
 
 

@@ -14,7 +14,7 @@ from rest_framework.request import Request
 from brokers.models import Member, User
 from foundation.reports import Selection
 from foundation.tables.text import code_key
-from foundation.web.forms import IsoDateField, Styled, refusals_as_errors
+from foundation.web.forms import IsoDateField, refusals_as_errors
 from foundation.web.refusals import check_form
 
 SELECTION_PARAMETERS = [
@@ -57,18 +57,16 @@ class MemberField(forms.ModelChoiceField[Member]):
         raise forms.ValidationError(_("There is no such member."), code="unknown_member")
 
 
-class SelectionForm(Styled, forms.Form):
+class SelectionForm(forms.Form):
     date = IsoDateField(label=_("Date"), required=False)
 
     def __init__(self, user: User, data: Any, *, needs_date: bool = False) -> None:
-        self.user = user
-        self.base_fields = {
-            **self.base_fields,
-            "from": IsoDateField(label=_("From"), required=False),
-            "to": IsoDateField(label=_("To"), required=False),
-            "member": MemberField(members_seen_by(user), empty_label=_("All members")),
-        }
         super().__init__(data)
+        self.user = user
+        # "from" is a keyword, so it cannot be declared in the class.
+        self.fields["from"] = IsoDateField(label=_("From"), required=False)
+        self.fields["to"] = IsoDateField(label=_("To"), required=False)
+        self.fields["member"] = MemberField(members_seen_by(user), empty_label=_("All members"))
         self.fields["date"].required = needs_date
 
     def clean(self) -> None:

@@ -41,7 +41,7 @@ class SecurityForm(forms.ModelForm[Security]):
 @admin.register(Security)
 class SecurityAdmin(AuditedAdmin):
     form = SecurityForm
-    event = securities.security_event
+    event = staticmethod(securities.security_event)
     fields = ["symbol", "name", "name_ar", "isin", "segment", "currency", "close"]
     list_display = ["symbol", "name", "name_ar", "its_segment", "currency", "its_close"]
     list_filter = ["segment", "currency"]

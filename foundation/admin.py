@@ -22,7 +22,7 @@ class HolidayForm(forms.ModelForm[Holiday]):
 @admin.register(Holiday)
 class HolidayAdmin(AuditedAdmin):
     form = HolidayForm
-    event = holidays.holiday_event
+    event = staticmethod(holidays.holiday_event)
     list_display = ["date", "name"]
     search_fields = ["name"]
     date_hierarchy = "date"

@@ -31,7 +31,9 @@ def record_all(events: Iterable[tuple[Message, Changes]], *, by: Actor) -> None:
             actor=by.name,
             action=message.code,
             message=message.to_json(),
-            details={name: {"from": _text(old), "to": _text(new)} for name, (old, new) in changes.items()},
+            details={
+                name: {"from": _text(old), "to": _text(new)} for name, (old, new) in changes.items() if old != new
+            },
         )
         for message, changes in events
     ]

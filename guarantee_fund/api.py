@@ -30,7 +30,7 @@ class Requirements(ReportRows):
     """Each broker's requirements in force on a date, or on every date in a period as of which they were calculated."""
 
     serializer_class = PositionSerializer
-    row = position_row
+    row = staticmethod(position_row)
 
     def get_queryset(self) -> Any:
         return list(positions(requested_selection(self.request)))

@@ -4,12 +4,12 @@ from django.utils.translation import gettext_lazy as _
 from brokers.models import Member
 from brokers.scope import MemberField
 from foundation.audit import Actor
-from foundation.web.forms import IsoDateField, Styled
+from foundation.web.forms import IsoDateField
 from guarantee_fund.models import Requirement
 from guarantee_fund.requirements.recalculation import Recalculated, recalculate
 
 
-class RecalculationForm(Styled, forms.Form):
+class RecalculationForm(forms.Form):
     """Behind both the console's page and the API's route."""
 
     as_of = IsoDateField(label=_("As of"), help_text=_("The last day of the twelve and the three months."))

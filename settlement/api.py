@@ -23,7 +23,7 @@ class Obligations(ReportRows):
     """Each member's net for each trade date and currency."""
 
     serializer_class = ObligationSerializer
-    row = obligation
+    row = staticmethod(obligation)
 
     def get_queryset(self) -> Any:
         return nets(requested_selection(self.request))
@@ -52,7 +52,7 @@ class Contracts(ReportRows):
     """The purchases and sales of one trade date, which must be given. A member gets only its own sides."""
 
     serializer_class = SideSerializer
-    row = side_row
+    row = staticmethod(side_row)
 
     def get_queryset(self) -> Any:
         return sides(requested_selection(self.request, needs_date=True))

@@ -52,13 +52,13 @@ def obligations_report(selection: Selection) -> Report:
     return Report("obligations", OBLIGATION_COLUMNS, map(obligation, nets(selection).iterator()))
 
 
-def sides(selection: Selection) -> QuerySet[Contract, dict[str, Any]]:
+def sides(selection: Selection) -> QuerySet[Any, Any]:
     """Purchases and sales, a row each. One member's rows say nothing of the other side of its contracts."""
     purchases, sales = _sides_of(selection, "buyer", "buy"), _sides_of(selection, "seller", "sell")
     return purchases.union(sales, all=True).order_by("trade_date", "symbol", "digits", "number", "side")
 
 
-def _sides_of(selection: Selection, party: str, side: str) -> QuerySet[Contract, dict[str, Any]]:
+def _sides_of(selection: Selection, party: str, side: str) -> QuerySet[Any, Any]:
     custodian, member_id = f"{party}_custodian", selection.member_id
     contracts = Contract.objects.filter(trade_date__range=selection.span)
     stays = Q(**{custodian: None})

@@ -17,7 +17,6 @@ from brokers.users import password_event
 from foundation import audit
 from foundation.messages import Message
 from foundation.models import Market
-from foundation.web.forms import Styled
 from taswiya.web import routes
 
 
@@ -26,7 +25,7 @@ def market_label(request: HttpRequest) -> list[str] | None:
     return [market.get_purpose_display(), "warning"] if market else None
 
 
-class SignInForm(Styled, AuthenticationForm):
+class SignInForm(AuthenticationForm):
     for_staff = True
     wrong_door = _("This is the staff console. Members sign in at /portal/.")
 

@@ -49,7 +49,8 @@ _KEEP_FIRST_OF_EACH = """
     ORDER BY trade_date, security_id, number, line
 """
 _CONFLICTS = f"""
-    SELECT new.line, repeat('0', new.leading_zeros) || number, symbol, new.trade_date, old.line, {_DIFFERENCES}, count(*) OVER ()
+    SELECT new.line, repeat('0', new.leading_zeros) || number, symbol, new.trade_date, old.line,
+           {_DIFFERENCES}, count(*) OVER ()
     FROM {{new}} new JOIN {{old}} old USING (trade_date, security_id, number)
     JOIN depository_security s ON s.id = new.security_id
     WHERE old.trade_date = ANY(%s) AND {_DIFFERENCES} <> ''

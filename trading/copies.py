@@ -61,7 +61,7 @@ def check_for_copies(job: Job, new_days: dict[date, str], all_days: list[date]) 
 
 
 def _original_of(day: date, load_id: int, all_days: list[date]) -> tuple[date, int, bool] | None:
-    known = {"day": day, "load": load_id}
+    known: dict[str, date | int] = {"day": day, "load": load_id}
     with connection.cursor() as cursor:
         cursor.execute(_DAYS_WITH_A_TWIN, {**known, "others": [other for other in all_days if other != day]})
         for other, is_same_file in cursor.fetchall():

@@ -20,8 +20,8 @@ class ReportRows(generics.ListAPIView[Any]):
 
     row: Callable[[Any], dict[str, Any]]
 
-    def paginate_queryset(self, queryset: Any) -> list[dict[str, Any]]:
-        return [type(self).row(item) for item in super().paginate_queryset(queryset) or ()]
+    def paginate_queryset(self, queryset: Any) -> list[Any]:
+        return [self.row(item) for item in super().paginate_queryset(queryset) or ()]
 
 
 class MessageSerializer(serializers.Serializer[dict[str, Any]]):

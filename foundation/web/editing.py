@@ -41,12 +41,6 @@ class AuditedAdmin(ModelAdmin):
     actions = None
     formfield_overrides = {models.DateField: {"form_class": IsoDateField}}
 
-    def formfield_for_dbfield(self, db_field: Any, request: HttpRequest, **options: Any) -> Any:
-        field = super().formfield_for_dbfield(db_field, request, **options)
-        if isinstance(field, IsoDateField):
-            field.widget.attrs["class"] = "t-input"
-        return field
-
     def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
         return False
 
@@ -61,4 +55,4 @@ class AuditedAdmin(ModelAdmin):
     def save_model(self, request: Any, obj: Any, form: forms.ModelForm[Any], change: bool) -> None:
         super().save_model(request, obj, form, change)
         if changes := changes_in(form):
-            audit.record(type(self).event(obj, not change), by=request.user.actor, changes=changes)
+            audit.record(self.event(obj, not change), by=request.user.actor, changes=changes)

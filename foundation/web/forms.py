@@ -16,17 +16,8 @@ class IsoDateField(forms.DateField):
     default_validators = [MinValueValidator(EARLIEST), MaxValueValidator(LATEST)]
 
     def __init__(self, **options: Any) -> None:
-        widget = forms.DateInput({"type": "date"}, format="%Y-%m-%d")
+        widget = forms.DateInput({"type": "date", "class": "t-input"}, format="%Y-%m-%d")
         super().__init__(**{**options, "widget": widget, "input_formats": ["%Y-%m-%d"]})
-
-
-class Styled(forms.BaseForm):
-    """Gives plain widgets the site's look."""
-
-    def __init__(self, *args: Any, **kwargs: Any) -> None:
-        super().__init__(*args, **kwargs)
-        for field in self.fields.values():
-            field.widget.attrs["class"] = "t-input"
 
 
 @contextmanager

@@ -25,7 +25,7 @@ REFUSAL = inline_serializer(
 
 def check_form(form: F) -> F:
     if not form.is_valid():
-        raise ValidationError({name: list(errors) for name, errors in form.errors.items()})
+        raise ValidationError({name: [str(error) for error in errors] for name, errors in form.errors.items()})
     return form
 
 

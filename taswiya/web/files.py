@@ -49,4 +49,4 @@ def load_page(request: HttpRequest, number: int) -> HttpResponse:
         "page": page_of(request, load.errors),
         "unlisted": load.error_count - len(load.errors),
     }
-    return render_page(request, "taswiya/load.html", load.file_name, context)
+    return render_page(request, "taswiya/load.html", f"{_('File')}: {load.file_name}", context)

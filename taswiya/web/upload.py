@@ -2,13 +2,14 @@
 
 from django import forms
 from django.utils.translation import gettext_lazy as _
+from unfold.widgets import UnfoldAdminFileFieldWidget
 
 from foundation.audit import Actor
 from foundation.market import the_market
 from foundation.models import Load
 from foundation.tables.options import Options, check_encoding, parse_mapping
 from foundation.uploads import accept_upload
-from foundation.web.forms import IsoDateField, Styled, refusals_as_errors
+from foundation.web.forms import IsoDateField, refusals_as_errors
 from taswiya.catalogue import LOADERS
 from taswiya.tasks import start_upload
 
@@ -21,9 +22,11 @@ KINDS = {
 _FROM_THE_FILE = ("", _("Work it out from the file"))
 
 
-class UploadForm(Styled, forms.Form):
+class UploadForm(forms.Form):
     kind = forms.ChoiceField(label=_("Kind"), choices=KINDS)
-    file = forms.FileField(label=_("File"), help_text=_("CSV, TSV or xlsx, alone or in a gzip or zip."))
+    file = forms.FileField(
+        label=_("File"), widget=UnfoldAdminFileFieldWidget, help_text=_("CSV, TSV or xlsx, alone or in a gzip or zip.")
+    )
     dry_run = forms.BooleanField(label=_("Check it, but store nothing"), required=False)
     date = IsoDateField(label=_("Trade date (--date)"), required=False, help_text=_("For a file with no date column."))
     map = forms.CharField(

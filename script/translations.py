@@ -1,0 +1,91 @@
+"""Keeps the Arabic catalogue in step with the source: `.venv/bin/python script/translations.py`.
+
+It adds new sentences to django.po, drops those no longer used, compiles django.mo, and lists what is untranslated.
+"""
+
+import ast
+import io
+import os
+from collections.abc import Iterator
+from pathlib import Path
+
+import django
+import unfold
+from babel.messages.catalog import Catalog
+from babel.messages.extract import extract
+from babel.messages.mofile import write_mo
+from babel.messages.pofile import read_po, write_po
+from django.utils.translation.template import templatize
+
+ROOT = Path(__file__).resolve().parents[1]
+PO = ROOT / "taswiya/locale/ar/LC_MESSAGES/django.po"
+PACKAGES = ("taswiya", "guarantee_fund", "settlement", "trading", "depository", "brokers", "foundation")
+
+# Which argument of each function holds the sentence.
+POSITIONS = {
+    **dict.fromkeys(("_", "gettext", "gettext_lazy", "translatable"), 0),
+    **dict.fromkeys(("Message", "Refusal", "RefusalAtLine"), 1),
+}
+# The parts of Unfold that the console shows. Unfold has no Arabic of its own.
+UNFOLD_PARTS = (
+    *(f"templates/{folder}/**/*.html" for folder in ("admin", "registration", "unfold/helpers", "unfold/widgets")),
+    *("admin.py", "forms.py", "mixins/*.py", "templatetags/*.py"),
+)
+
+
+def _sentences(path: Path) -> Iterator[str]:
+    source = path.read_text(encoding="utf-8")
+    if path.suffix == ".html":
+        code = "\n".join(line.strip() for line in templatize(source).splitlines())
+        found = extract("python", io.BytesIO(code.encode()))
+        yield from (sentence for _, sentence, _, _ in found if isinstance(sentence, str))
+        return
+    for node in ast.walk(ast.parse(source)):
+        if isinstance(node, ast.Call) and isinstance(node.func, ast.Name) and node.func.id in POSITIONS:
+            argument = node.args[POSITIONS[node.func.id]]
+            if isinstance(argument, ast.Constant):
+                yield str(argument.value)
+
+
+def _translated_by_django() -> set[str]:
+    known = set()
+    for path in Path(django.__file__).parent.rglob("ar/LC_MESSAGES/django.po"):
+        if path.parents[3].name in ("conf", "admin", "auth"):
+            with path.open("rb") as file:
+                known |= {str(entry.id) for entry in read_po(file) if entry.string}
+    return known
+
+
+def sentences_in_use() -> set[str]:
+    ours = [
+        *(path for package in PACKAGES for path in (ROOT / package).rglob("*.py")),
+        *ROOT.glob("templates/**/*.html"),
+    ]
+    unfolds = [path for part in UNFOLD_PARTS for path in Path(unfold.__file__).parent.glob(part)]
+    borrowed = {sentence for path in unfolds for sentence in _sentences(path)} - _translated_by_django()
+    return {sentence for path in ours for sentence in _sentences(path)} | borrowed
+
+
+def read_catalogue() -> Catalog:
+    with PO.open("rb") as file:
+        return read_po(file)
+
+
+def main() -> None:
+    os.environ["DJANGO_SETTINGS_MODULE"] = "taswiya.settings"
+    django.setup()
+    catalogue, in_use = read_catalogue(), sentences_in_use()
+    for entry in list(catalogue):
+        if entry.id and entry.id not in in_use:
+            del catalogue[entry.id]
+    for sentence in in_use - {entry.id for entry in catalogue}:
+        catalogue.add(sentence, "")
+    with PO.open("wb") as source, PO.with_suffix(".mo").open("wb") as compiled:
+        write_po(source, catalogue, width=120, no_location=True, sort_output=True)
+        write_mo(compiled, catalogue)
+    for sentence in sorted(str(entry.id) for entry in catalogue if not entry.string):
+        print(sentence)
+
+
+if __name__ == "__main__":
+    main()
