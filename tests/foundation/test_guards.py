@@ -1,0 +1,24 @@
+import pytest
+from django.db import IntegrityError, connection, transaction
+
+KEPT = {
+    "trading_contract": "quantity = 1",
+    "guarantee_fund_requirement": "amount = 1",
+    "foundation_auditentry": "actor = 'x'",
+    "foundation_rulevalue": "value = '1'",
+    "taswiya_steprun": "step = 'x'",
+}
+NEVER_DELETED = [*KEPT, "brokers_member", "depository_security", "foundation_load", "settlement_tradeday"]
+
+
+@pytest.mark.parametrize(
+    "statement",
+    [
+        *(f"UPDATE {table} SET {change}" for table, change in KEPT.items()),
+        *(f"DELETE FROM {table}" for table in NEVER_DELETED),
+        *(f"TRUNCATE {table} CASCADE" for table in NEVER_DELETED),
+    ],
+)
+def test_postgresql_itself_refuses_to_rewrite_the_record(market, statement):
+    with pytest.raises(IntegrityError, match="is not allowed on"), transaction.atomic():
+        connection.cursor().execute(statement)

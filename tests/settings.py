@@ -1,0 +1,16 @@
+"""The product's settings, on a PostgreSQL in a temporary home."""
+
+import atexit
+import os
+import shutil
+import tempfile
+
+for name in ("DATABASE_URL", "REDIS_URL", "TASWIYA_PUBLIC_URL", "TASWIYA_SECRET_KEY", "TASWIYA_TICK_SECONDS"):
+    os.environ.pop(name, None)
+os.environ["TASWIYA_HOME"] = tempfile.mkdtemp(prefix="taswiya-tests-")
+# Registered first, so that it runs after the server has been stopped.
+atexit.register(shutil.rmtree, os.environ["TASWIYA_HOME"], ignore_errors=True)
+
+from taswiya.settings import *  # noqa: E402, F403
+
+PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]

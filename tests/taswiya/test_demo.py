@@ -1,0 +1,32 @@
+from datetime import UTC, datetime
+
+from foundation.alerts import open_alerts
+from settlement.models import TradeDay
+from taswiya.demo import cast, files
+from taswiya.demo.market import build_demo
+from taswiya.timetable import run_until
+from tests.market import OPERATOR, TestMarket, day, errors
+
+
+def test_the_same_day_always_has_the_same_contracts():
+    start = day("2025-06-30")
+    assert files.contracts(start, start) == files.contracts(start, start) != files.contracts(day("2025-06-29"), start)
+
+
+def test_the_cast_is_ammans_size_and_plainly_invented():
+    everyone = [*cast.brokers(), *cast.custodians(), *cast.securities()]
+    assert len({security.symbol for security in cast.securities()}) == 150
+    assert len({each.name for each in everyone}) == 60 + 3 + 150
+    assert all("Imaginary" in each.name and "الوهمية" in each.name_ar for each in everyone)
+
+
+def test_the_demo_keeps_trading_and_recalculating_and_its_samples_do_what_they_say(db, tmp_path):
+    last = build_demo(now=datetime(2025, 3, 25, 6, tzinfo=UTC), by=OPERATOR, months=1)
+    market = TestMarket(tmp_path)
+    good, bad = (market.load("history", data) for data in files.sample_files(last).values())
+    assert (good.added, [line for line, _ in errors(bad)]) == (3, [2, 3, 4, 5, 6])
+
+    run_until(datetime(2025, 4, 3, 13, tzinfo=UTC))
+
+    assert (TradeDay.objects.last().date, list(open_alerts())) == (day("2025-04-03"), [])
+    assert market.requirement("B01", "cash").as_of == day("2025-03-31")

@@ -1,0 +1,179 @@
+"""Every page and API route, for each kind of user."""
+
+import re
+
+import pytest
+from django.core.files.uploadedfile import SimpleUploadedFile
+from django.core.management import call_command
+from django.test import Client
+
+from brokers.models import Member
+from foundation.models import Load
+from guarantee_fund.models import Requirement
+from taswiya.tasks import load_upload
+from taswiya.urls import api_routes
+from taswiya.web import routes
+from tests.market import HEADER
+
+ON = "2025-06-30"
+MARKUP = "<img src=x onerror=alert(1)>"
+SECRETS = ("RIVAL", "RivalName", "RivalAccount", "987654", "987,654")
+REGISTERS = ("brokers/member", "brokers/user", "depository/security", "foundation/holiday", "foundation/auditentry")
+
+
+@pytest.fixture
+def traded(market):
+    names = f"code,name,kind,admitted_on\nOWN,{MARKUP},broker,2020-01-01\nRIVAL,RivalName,broker,2020-01-01\n"
+    market.load("members", names + "NEW,New,broker,2020-01-01\nKEEP,Keeper,custodian,2020-01-01", name=MARKUP + ".csv")
+    market.load("securities", f"symbol,name,segment,currency,close\nX,{MARKUP},first,JOD,1")
+    market.load("holidays", f"date,name\n2030-01-01,{MARKUP}")
+    market.history(
+        "1,2025-06-29,X,OWN,RIVAL,1,5,,RivalAccount,",
+        f"002,{ON},X,OWN,RIVAL,1,1234.567,OwnAccount,RivalAccount,",
+        f"3,{ON},X,RIVAL,RIVAL,1,987654,RivalAccount,,",
+        f"4,{ON},X,OWN,RIVAL,1,70,Held,RivalAccount,KEEP",
+        header=HEADER + ",buyer_account,seller_account,buyer_custodian",
+    )
+    market.history(f"9,{ON},X,OWN,RIVAL,1,{MARKUP}", name=MARKUP + ".csv")
+    market.recalculate(ON)
+    return market
+
+
+def addresses(prefix, patterns):
+    """Each route, for every id that it could take, with and without a choice of member."""
+    ids = {*Requirement.objects.values_list("id", flat=True), *Member.objects.values_list("id", flat=True)}
+    ids |= set(Load.objects.values_list("id", flat=True))
+    for pattern in patterns:
+        if "<slug" in pattern:
+            names = ("obligations", "requirements", "contracts", "rules", "holidays", "audit")
+            paths = [f"reports/{name}.{form}" for name in names for form in ("csv", "json")]
+        else:
+            paths = {re.sub("<int:.*?>", str(number), pattern) for number in ids}
+        for path in paths:
+            queries = (
+                ("",) if "<int" in pattern else ("", f"?date={ON}", f"?date={ON}&member=RIVAL", "?member=%00&to=x")
+            )
+            yield from (prefix + path + query for query in queries)
+
+
+def everything():
+    yield from addresses("/admin/", [*(page[0] for page in routes.CONSOLE), *(f"{name}/" for name in REGISTERS)])
+    yield from addresses("/portal/", [page[0] for page in routes.PORTAL])
+    yield from addresses(
+        "/api/v1/", [str(route.pattern) for route in api_routes if route.name not in ("schema", "docs")]
+    )
+
+
+def body(response):
+    return response.getvalue().decode()
+
+
+@pytest.mark.parametrize("member", ["OWN", "NEW", "KEEP"])
+def test_a_member_sees_nothing_of_another_anywhere(traded, member):
+    client, seen = traded.client(member=member), ""
+    for address in everything():
+        response = client.get(address)
+        assert response.status_code < 500, address
+        assert response.status_code == 302 or not address.startswith("/admin/"), address
+        seen += body(response)
+        assert [secret for secret in SECRETS if secret in body(response)] == [], address
+    assert member in seen
+
+
+def test_staff_see_it_all_in_both_languages_and_text_stays_text(traded):
+    client, seen = traded.client("administrator"), ""
+    for index, address in enumerate(everything()):
+        response = client.get(address, headers={"Accept-Language": "ar" if index % 2 else "en"})
+        assert response.status_code < 500, address
+        if response.get("Content-Type", "").startswith("text/html"):
+            seen += body(response)
+    assert [secret for secret in SECRETS if secret not in seen] == ["987654"]
+    assert "&lt;img src=x" in seen
+    assert MARKUP not in seen
+
+
+def test_nothing_but_the_schema_and_health_is_open(traded):
+    client = Client(SERVER_NAME="localhost")
+    assert {client.get(address).status_code for address in everything()} == {302, 401}
+    assert {client.get(address).status_code for address in ("/", "/healthz", "/api/v1/schema/", "/api/v1/docs/")} == {
+        200
+    }
+
+
+def test_the_schema_is_valid_and_complete(tmp_path):
+    call_command("spectacular", "--validate", "--fail-on-warn", "--file", tmp_path / "schema.yaml")
+    assert "/api/v1/recalculations/" in (tmp_path / "schema.yaml").read_text()
+
+
+@pytest.mark.parametrize("who", [{"role": "auditor"}, {"member": "OWN"}])
+def test_only_officers_change_anything(traded, who):
+    client, before = traded.client(**who), (Requirement.objects.count(), Load.objects.count())
+    for address in (
+        "/admin/requirements/recalculate/",
+        "/admin/files/upload/",
+        "/api/v1/recalculations/",
+        "/api/v1/loads/",
+    ):
+        file = SimpleUploadedFile("a.csv", b"date,name\n2025-01-01,x")
+        assert client.post(address, {"as_of": "2025-06-29", "kind": "holidays", "file": file}).status_code in (302, 403)
+    assert client.post("/admin/foundation/holiday/add/", {"date": ON, "name": "x"}).status_code in (302, 403)
+    assert (Requirement.objects.count(), Load.objects.count()) == before
+
+
+def test_the_api_leads_from_a_requirement_down_to_the_contracts(traded):
+    client = traded.client(member="OWN")
+    [position] = client.get("/api/v1/requirements/").json()["results"]
+    assert (position["guarantee"], position["cash_basis"]) == ("50000.000", "minimum")
+    days = client.get(f"/api/v1/requirements/{position['working']['guarantee']['id']}/").json()["days"]
+    assert days == [{"date": "2025-06-29", "net": "-5.000"}, {"date": ON, "net": "-1234.567"}]
+    assert client.get(f"/api/v1/obligations/?from={ON}").json()["results"] == [
+        {"trade_date": ON, "settlement_date": "2025-07-02", "member": "OWN", "currency": "JOD"}
+        | {"bought": "1234.567", "sold": "0.000", "net": "-1234.567"}
+    ]
+    sides = client.get(f"/api/v1/contracts/?date={ON}").json()["results"]
+    assert [(s["contract"], s["value"], s["treatment"]) for s in sides] == [
+        ("002", "1234.567", "net"),
+        ("4", "70.000", "custody"),
+    ]
+    [held] = traded.client(member="KEEP").get(f"/api/v1/contracts/?date={ON}").json()["results"]
+    assert (held["contract"], held["treatment"]) == ("4", "net")
+
+
+@pytest.mark.parametrize("language", ["en", "ar"])
+def test_the_third_decimal_shows_the_same_in_both_languages(traded, language):
+    page = traded.client(member="OWN").get("/portal/nets/", headers={"Accept-Language": language}).text
+    assert "−1,234.567" in page
+
+
+def test_an_upload_by_api_is_refused_just_as_by_command(traded):
+    client, row = traded.client("officer"), f"8,{ON},X,KEEP,OWN,1,1"
+    file = SimpleUploadedFile("a.csv", f"{HEADER.replace('price', 'Cost')}\n{row}".encode())
+    accepted = client.post("/api/v1/loads/", {"kind": "history", "file": file, "map": "price=Cost"})
+    assert (accepted.status_code, accepted.json()["status"]) == (202, "waiting")
+
+    load_upload(accepted.json()["id"])
+
+    [error] = client.get(accepted["Location"], headers={"Accept-Language": "ar"}).json()["errors"]
+    assert (error["line"], error["code"]) == (2, traded.history(row).errors[0]["message"]["code"])
+    assert "حافظ أمين" in error["message"]
+
+
+@pytest.mark.parametrize(
+    ("request_body", "code", "field"),
+    [
+        ({"as_of": "30/06/2025"}, "invalid", "as_of"),
+        ({"as_of": ["2025-06-30"]}, "invalid", "as_of"),
+        ({"as_of": ON, "member": "NOBODY"}, "invalid", "member"),
+        ([], "invalid", "non_field_errors"),
+        ({"as_of": "2001-01-01"}, "no_brokers", None),
+    ],
+)
+def test_the_api_names_what_it_refuses(traded, request_body, code, field):
+    response = traded.client("officer").post("/api/v1/recalculations/", request_body, content_type="application/json")
+    assert (response.status_code, response.json()["code"]) == (400, code)
+    assert next(iter(response.json().get("fields", [None]))) == field
+
+
+def test_an_oversized_upload_is_refused_from_its_header(traded):
+    response = traded.client("officer").post("/api/v1/loads/", CONTENT_LENGTH=str(3 * 2**30))
+    assert (response.status_code, response.json()["code"]) == (413, "file_too_large")
