@@ -150,7 +150,7 @@ def read_rulebook(name_or_file: str) -> Rulebook:
         )
     try:
         return _rulebook(tomllib.loads(_text_of(path)))
-    except (Refusal, tomllib.TOMLDecodeError, UnicodeDecodeError) as error:
+    except (Refusal, tomllib.TOMLDecodeError) as error:
         cause = error.message if isinstance(error, Refusal) else error
         raise Refusal("bad_rulebook", "{file}: {cause}", file=path, cause=cause) from None
 
@@ -159,7 +159,10 @@ def _text_of(path: Path) -> str:
     if path.stat().st_size > LARGEST_FILE:
         raise Refusal("rulebook_too_large", "A rulebook may be at most 1 MiB.")
     data = path.read_bytes()
-    text = data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
+    text = data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig", "replace")
+    before, damaged, _ = text.partition("\ufffd")
+    if damaged:
+        raise Refusal("not_utf8", "Line {line} is not in UTF-8. Save the file as UTF-8.", line=before.count("\n") + 1)
     return re.sub(r"\r\n?", "\n", text)
 
 

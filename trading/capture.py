@@ -28,17 +28,23 @@ CONTENTS = {
     "buyer_custodian_id": "buyer_custodian",
     "seller_custodian_id": "seller_custodian",
     "is_direct": "settlement",
+    "time": "time",
 }
-_FIELDS = ["trade_date", "security_id", "number", "leading_zeros", *CONTENTS, "value", "time", "load_id", "line"]
+_FIELDS = ["trade_date", "security_id", "number", "leading_zeros", *CONTENTS, "value", "load_id", "line"]
 _COLUMNS = ", ".join(_FIELDS)
 
-# A time counts only where both give one, and to the second: exports differ in how much of it they keep.
-_DIFFERENCES = (
-    "concat_ws(', ', {}, CASE WHEN abs(extract(epoch FROM new.time - old.time)) >= 1 THEN 'time' END)".format(
-        ", ".join(
-            f"CASE WHEN new.{name} IS DISTINCT FROM old.{name} THEN '{column}' END" for name, column in CONTENTS.items()
-        )
-    )
+
+def _differs(name: str) -> str:
+    if name == "time":
+        # Only where both give one, and to the second: exports differ in how much of it they keep.
+        return "abs(extract(epoch FROM new.time - old.time)) >= 1"
+    if name.endswith("_account"):
+        return f"ltrim(new.{name}, '0') <> ltrim(old.{name}, '0')"
+    return f"new.{name} IS DISTINCT FROM old.{name}"
+
+
+_DIFFERENCES = "concat_ws(', ', {})".format(
+    ", ".join(f"CASE WHEN {_differs(name)} THEN '{column}' END" for name, column in CONTENTS.items())
 )
 _STAGE = f"""
     CREATE TEMPORARY TABLE incoming AS SELECT {_COLUMNS} FROM trading_contract WITH NO DATA
@@ -46,7 +52,7 @@ _STAGE = f"""
 _KEEP_FIRST_OF_EACH = """
     CREATE TEMPORARY TABLE firsts AS
     SELECT DISTINCT ON (trade_date, security_id, number) * FROM incoming
-    ORDER BY trade_date, security_id, number, line
+    ORDER BY trade_date, security_id, number, time IS NULL, line
 """
 _CONFLICTS = f"""
     SELECT new.line, repeat('0', new.leading_zeros) || number, symbol, new.trade_date, old.line,
@@ -92,7 +98,7 @@ def capture(job: Job) -> Captured:
             added, distinct = rows.rows, rows.rows
         else:
             added, distinct = _merge(counted(rows), days, table.name, job)
-        if repeats := rows.rows - distinct:
+        if (repeats := rows.rows - distinct) and not job.findings.error_count:
             job.findings.warn(
                 table.name,
                 Message(
@@ -130,7 +136,7 @@ def _rows_to_store(table: Table, parties: Parties, job: Job) -> tuple[Spool, lis
 
 def _copied_straight_in(batches: Iterator[pl.DataFrame], table: Table) -> bool:
     """The usual case: new days, and no contract twice. What the file does not give is left to the defaults."""
-    absent = {name for name, column in (CONTENTS | {"time": "time"}).items() if column not in table.given}
+    absent = {name for name, column in CONTENTS.items() if column not in table.given}
     try:
         with transaction.atomic():
             copy_rows(batches, "trading_contract", [name for name in _FIELDS if name not in absent])
@@ -171,7 +177,7 @@ def _conflict(number: str, symbol: str, day: date, columns: str, other_line: int
         )
     return Message(
         "contract_differs",
-        "Contract {number} in {symbol} on {date} is already stored with a different {columns}.",
+        "Contract {number} in {symbol} on {date} was already given in another file, with a different {columns}.",
         **facts,
     )
 

@@ -17,6 +17,7 @@ ROLES = {
     "buyer_custodian": Member.Kind.CUSTODIAN,
     "seller_custodian": Member.Kind.CUSTODIAN,
 }
+_NO_CUSTODIAN = "(?i)^(?:0+|n/?a|no|nil|none|null|لا|لا يوجد|بدون)$"
 
 
 class Parties:
@@ -32,8 +33,10 @@ class Parties:
 
     def resolve(self, batch: pl.DataFrame) -> pl.DataFrame:
         """Add each party's id, and the security's id and currency. The id is null for a member of the wrong kind."""
-        # Back offices write 0 for "no custodian".
-        batch = batch.with_columns(pl.col("buyer_custodian", "seller_custodian").replace("0", None))
+        batch = batch.with_columns(
+            pl.when(~pl.col(role).str.contains(_NO_CUSTODIAN)).then(role)
+            for role in ("buyer_custodian", "seller_custodian")
+        )
         ids = {f"{role}_id": _looked_up(role, self._member_ids(batch, role), pl.Int32()) for role in ROLES}
         securities = self._named_securities(batch)
         return batch.with_columns(

@@ -13,7 +13,7 @@ def _side(party: str, verb: str, doing: str, who: str, act: str) -> tuple[Column
     coded = [f"{name} {suffix}" for name in (party, *brokers) for suffix in ("code", "id", "no", "number")]
     arabic = f"الوسيط {who}|رقم الوسيط {who}|رمز الوسيط {who}|وسيط {act}|وسيط {who}|العضو {who}|{who}"
     return (
-        Column(party, Code(), "|".join([*coded, *brokers, arabic])),
+        Column(party, Code(), "|".join([*coded, party, *brokers, arabic])),
         Column(
             f"{party}_account",
             Code(),
@@ -46,7 +46,7 @@ LAYOUT = Layout(
             "trade_date",
             Date(),
             "trading date|business date|transaction date|contract date|deal date|تاريخ التداول|تاريخ العقد"
-            "|تاريخ الصفقة|تاريخ الجلسة|date|التاريخ|date time|timestamp",
+            "|execution date|تاريخ التنفيذ|تاريخ الصفقة|تاريخ الجلسة|date|التاريخ|تاريخ|date time|timestamp",
         ),
         Column("symbol", Code(), SYMBOL_HEADERS),
         _BUYER[0],

@@ -8,10 +8,10 @@ from foundation.messages import Message, Refusal
 from foundation.tables.findings import Findings
 from foundation.tables.kinds import Number, Style
 from foundation.tables.layout import Column
-from foundation.tables.text import PLACEHOLDERS, excerpt, tidy
+from foundation.tables.records import CUT_SHORT
+from foundation.tables.text import PLACEHOLDERS, excerpt, plain_form
 
 _DAMAGED = Message("damaged_text", "holds bytes that are not in the file's encoding. Correct it, or give --encoding.")
-_CUT_SHORT = Message("cut_short", "The row ends early. The file may have been cut short.")
 
 
 def convert(batch: pl.DataFrame, columns: list[Column], style: Style, name: str, findings: Findings) -> pl.DataFrame:
@@ -46,7 +46,7 @@ def _plain_cells(cells: pl.Series, column: Column, style: Style) -> tuple[pl.Ser
         parsed = None
         if "\ufffd" in text:
             faults[text] = _DAMAGED
-        elif tidy(text) not in PLACEHOLDERS:
+        elif plain_form(text) not in PLACEHOLDERS:
             try:
                 parsed = column.kind.parse(text, style)
             except Refusal as refusal:
@@ -65,6 +65,6 @@ def _report(rows: pl.DataFrame, column: Column, faults: dict[str, Message], name
             return Message(
                 cause.code, "{column} “{value}” {cause}", column=column.name, value=excerpt(text), cause=cause
             )
-        return Message("no_value", "{column} has no value.", column=column.name) if column.required else _CUT_SHORT
+        return Message("no_value", "{column} has no value.", column=column.name) if column.required else CUT_SHORT
 
     findings.errors_in(name, rows, describe)

@@ -39,7 +39,7 @@ _YEAR_LAST = re.compile(r"(\d{1,2})[-/._ ](\d{1,2})[-/._ ](\d{4}|\d\d)|(\d\d)(\d
 _DAY_MONTH = re.compile(rf"(\d{{1,2}})(?:st|nd|rd|th)?[-/._ ]*{_WORD}[-/._, ]*(\d{{4}}|\d\d)")
 _MONTH_DAY = re.compile(rf"{_WORD}[-/._ ]*(\d{{1,2}})(?:st|nd|rd|th)?[-/._, ]+(\d{{4}})")
 _YEAR_MONTH = re.compile(rf"(\d{{4}})[-/._ ]{_WORD}[-/._ ](\d{{1,2}})")
-_SERIAL = re.compile(r"([2-7]\d{4})(?:[.,]\d+)?")
+_SERIAL = re.compile(r"([2-7]\d{4})(?:[.,٫]\d+)?")
 _IN_NAME = re.compile(
     r"(?<!\d)(?=(\d{4}[-._ ]\d\d?[-._ ]\d\d?|\d\d?[-._ ]\d\d?[-._ ]\d{4}|\d{8}"
     rf"|\d\d?[-._ ]?{_WORD}[-._ ]?\d{{4}}|(?<![^\W_])[^\W\d_]+[-._ ]\d\d?[-._, ]+\d{{4}})(?!\d))"
@@ -47,7 +47,7 @@ _IN_NAME = re.compile(
 
 
 def _date(year: str, month: str | int | None, day: str) -> date | None:
-    number = int(year) if len(year) == 4 else int(year) + (2000 if int(year) < 70 else 1900)
+    number = int(year) if len(year) == 4 else int(year) + (2000 if int(year) < 50 else 1900)
     with suppress(ValueError):
         if month and EARLIEST <= (found := date(number, int(month), int(day))) <= LATEST:
             return found
@@ -55,7 +55,7 @@ def _date(year: str, month: str | int | None, day: str) -> date | None:
 
 
 def readings(text: str) -> dict[str, date]:
-    """The days that this text can mean, under "dmy" and "mdy" where that order matters and under "" otherwise."""
+    """The days that this text can mean, under each order that gives one, or under "" where the text shows its order."""
     text = _CLOCK.sub("", _WEEKDAY.sub("", text)).strip(" ,")
     options: dict[str, date | None] = {}
     if (found := _YEAR_FIRST.fullmatch(text)) and (day := _date(*filter(None, found.groups()))):
@@ -63,8 +63,9 @@ def readings(text: str) -> dict[str, date]:
     elif found := _YEAR_LAST.fullmatch(text):
         first, second, year = filter(None, found.groups())
         options = {"dmy": _date(year, second, first), "mdy": _date(year, first, second)}
-        if options["dmy"] == options["mdy"]:
-            options = {"": options["dmy"]}
+        # With slashes or points a short year comes last. With hyphens it may be ISO's order, shortened.
+        if re.fullmatch(r"\d\d-\d\d-\d\d", text):
+            options["ymd"] = _date(first, second, year)
     elif found := _DAY_MONTH.fullmatch(text):
         options[""] = _date(found[3], _MONTHS.get(folded(found[2])), found[1])
     elif found := _MONTH_DAY.fullmatch(text):
@@ -109,7 +110,7 @@ def parse_time(text: str) -> time:
             return time(hour, int(found[2]), int(found[3] or 0), int((found[4] or "").ljust(6, "0")[:6]))
         if found := re.fullmatch(r"(\d\d?)(\d\d)(\d\d)(\d{3})?", text):
             return time(int(found[1]), int(found[2]), int(found[3]), int(found[4] or 0) * 1000)
-        if found := re.fullmatch(r"(?:0|[2-7]\d{4})[.,](\d{1,20})", text):
+        if found := re.fullmatch(r"(?:0|[2-7]\d{4})[.,٫](\d{1,20})", text):
             seconds = (int(found[1]) * 86_400 * 2 // 10 ** len(found[1]) + 1) // 2
             return time(seconds // 3600, seconds // 60 % 60, seconds % 60)
     raise Refusal("not_a_time", "is not a time of day. Write it like 10:30:00.")

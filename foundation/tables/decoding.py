@@ -39,6 +39,8 @@ def detect_encoding(stream: IO[bytes], stated: str) -> str:
         return "utf-16-be" if even > odd else "utf-16-le"
     if head.startswith(b"\xd0\xcf\x11\xe0"):
         raise Refusal("old_workbook", "This is an old or password-protected Excel file. Save it as xlsx or CSV.")
+    if re.match(rb"\s*<(?:!doctype|html|table|\?xml)", head, re.IGNORECASE):
+        raise Refusal("markup", "This is a web page or XML, whatever its name says. Save it as xlsx or CSV.")
     if even + odd > len(head) / 8 or head.startswith((b"%PDF", b"\x89PNG", b"\xff\xd8\xff", b"Rar!", b"7z\xbc\xaf")):
         raise Refusal("not_a_table", "This is not a CSV, TSV, xlsx, gzip or zip file.")
     return "utf-8" if _is_mostly_utf8(stream) else LEGACY

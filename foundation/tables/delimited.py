@@ -22,6 +22,8 @@ class DelimitedText:
         self._stream = source.stream
         self._size = size_of(source.stream)
         self.encoding = detect_encoding(source.stream, encoding)
+        self._stream.seek(max(0, self._size - 4))
+        self.ends_mid_line = not self._stream.read().rstrip(b"\0").endswith((b"\n", b"\r"))
 
     def heads(self) -> Iterator[tuple[str, list[Row]]]:
         blocks = read_lines(self._stream, self.encoding, block_size=2**15)
@@ -32,14 +34,14 @@ class DelimitedText:
                 rows.extend(_quoted_rows(lines, separator, lines_before=0))
             yield separator, rows
 
-    def batches(self, separator: str, after_line: int, width: int) -> Iterator[pl.DataFrame]:
+    def batches(self, separator: str, after_line: int, width: int, least_cells: int) -> Iterator[pl.DataFrame]:
         blocks = self._lines_after(after_line)
         count = after_line
         for lines in blocks:
             if lines.str.contains('"', literal=True).any():
                 # A quoted cell may run over a block's end, so the csv module reads all that is left.
                 rest = chain.from_iterable(chain([lines], blocks))
-                yield from batches_of(_quoted_rows(rest, separator, count, width), width)
+                yield from batches_of(_quoted_rows(rest, separator, count, least_cells), width)
                 return
             # Blank lines go before the split, which would give each of them a full row of cells.
             numbered = pl.DataFrame({"text": lines}).with_row_index("line", count + 1).filter(pl.col("text") != "")
@@ -58,7 +60,7 @@ class DelimitedText:
             line = max(0, line - len(lines))
 
 
-def _quoted_rows(lines: Iterable[str], separator: str, lines_before: int, width: int = 0) -> Iterator[Row]:
+def _quoted_rows(lines: Iterable[str], separator: str, lines_before: int, least_cells: int = 0) -> Iterator[Row]:
     ran_out = False
 
     def fed() -> Iterator[str]:
@@ -72,7 +74,7 @@ def _quoted_rows(lines: Iterable[str], separator: str, lines_before: int, width:
     try:
         for cells in reader:
             last_line = lines_before + reader.line_num
-            swallowed_a_row = last_line > line and width > 3 and any(_holds_row(c, separator, width) for c in cells)
+            swallowed_a_row = last_line > line and any(_holds_row(cell, separator, least_cells) for cell in cells)
             if ran_out or swallowed_a_row:
                 raise _unclosed_quote(line)
             if cells:
@@ -82,9 +84,9 @@ def _quoted_rows(lines: Iterable[str], separator: str, lines_before: int, width:
         raise _unclosed_quote(line) from None
 
 
-def _holds_row(cell: str, separator: str, width: int) -> bool:
+def _holds_row(cell: str, separator: str, least_cells: int) -> bool:
     """Two stray quotes are sound CSV, and would hide every row between them in one cell."""
-    return "\n" in cell and cell.count(separator) >= width - 1
+    return any(0 < least_cells <= line.count(separator) + 1 for line in cell.split("\n")[1:])
 
 
 def _unclosed_quote(line: int) -> RefusalAtLine:

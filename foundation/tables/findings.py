@@ -44,14 +44,19 @@ class Findings:
     errors: list[Finding] = field(default_factory=list)
     warnings: list[Finding] = field(default_factory=list)
     error_count: int = 0
+    _listed: set[tuple[str, int | None, str]] = field(default_factory=set)
 
     @property
     def room(self) -> int:
         return limits.LISTED_ERRORS - len(self.errors)
 
     def error(self, file: str, line: int | None, message: Message) -> None:
+        """Two checks may find one fault, which then counts once."""
+        if (key := (file, line, str(message))) in self._listed:
+            return
         self.error_count += 1
         if self.room:
+            self._listed.add(key)
             self.errors.append(Finding(file, line, message))
 
     def refusal(self, file: str, refusal: Refusal) -> None:
@@ -60,8 +65,9 @@ class Findings:
     def errors_in(self, file: str, rows: pl.DataFrame, describe: Callable[[dict[str, Any]], Message]) -> None:
         """Add an error for each of these rows, which have a `line` column."""
         listed = rows.head(self.room)
-        self.errors.extend(Finding(file, row["line"], describe(row)) for row in listed.iter_rows(named=True))
-        self.error_count += rows.height
+        for row in listed.iter_rows(named=True):
+            self.error(file, row["line"], describe(row))
+        self.error_count += rows.height - listed.height
 
     def warn(self, file: str, message: Message) -> None:
         self.warnings.append(Finding(file, None, message))

@@ -19,14 +19,15 @@ class Row:
 
 class Grid(Protocol):
     names: tuple[str, ...]
+    ends_mid_line: bool
 
     def heads(self) -> Iterator[tuple[str, list[Row]]]:
         """The first rows, as each possible separator would split them."""
 
-    def batches(self, separator: str, after_line: int, width: int) -> Iterator[pl.DataFrame]:
+    def batches(self, separator: str, after_line: int, width: int, least_cells: int) -> Iterator[pl.DataFrame]:
         """The rows below the header: `line`, cells `0` to `width - 1`, and all that lies beyond them in `extra`.
 
-        An empty cell is empty text. A cell that the row does not reach is null.
+        An empty cell is empty text. A cell that the row does not reach is null. A record has `least_cells` or more.
         """
 
     def fraction_read(self) -> float: ...

@@ -16,7 +16,7 @@ from foundation.messages import Refusal
 from foundation.money import round_half_up
 from foundation.tables.dates import parse_date, parse_time
 from foundation.tables.numbers import parse_number
-from foundation.tables.text import folded, plain_form, tidy
+from foundation.tables.text import SURE_POINT, folded, plain_form, tidy
 
 
 @dataclass(frozen=True)
@@ -74,7 +74,7 @@ class Code:
         return rf"^[A-Za-z0-9][A-Za-z0-9_/-]{{0,{self.longest - 1}}}$"
 
     def parse(self, text: str, style: Style) -> str:
-        text = _check_length(plain_form(text), self.longest)
+        text = _check_length(plain_form(text).replace(SURE_POINT, "."), self.longest)
         if re.fullmatch(r"\d+(?:[.,]\d+[eE]\+?|[eE]\+)\d+", text):
             raise Refusal("digits_lost", "was shortened by a spreadsheet. Save this column as text.")
         point, group = (r"\.", ",") if style.decimal == "point" else (",", ".")

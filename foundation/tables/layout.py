@@ -2,10 +2,11 @@
 
 import difflib
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import lru_cache
 
-from foundation.messages import Refusal, listing
+from foundation.messages import Message, Refusal, listing
 from foundation.tables import limits
 from foundation.tables.findings import RefusalAtLine
 from foundation.tables.grid import Grid, Row
@@ -15,7 +16,7 @@ from foundation.tables.text import excerpt, folded
 
 @dataclass(frozen=True)
 class Column:
-    """`headers` lists the column's other names, the surest first, between bars."""
+    """`headers` lists the column's other names, the surest first, between bars. Its own comes first unless listed."""
 
     name: str
     kind: Kind
@@ -25,7 +26,8 @@ class Column:
 
     @property
     def spellings(self) -> list[str]:
-        return [self.name, *filter(None, self.headers.split("|"))]
+        others = list(filter(None, self.headers.split("|")))
+        return others if self.name in others else [self.name, *others]
 
 
 @dataclass(frozen=True)
@@ -49,9 +51,13 @@ class Layout:
 
 @dataclass(frozen=True)
 class Header:
+    """`above` and `below` are the other rows among the file's first."""
+
     row: Row
     separator: str
     candidates: dict[str, list[int]]
+    above: list[Row]
+    below: list[Row]
 
     @property
     def positions(self) -> dict[str, int]:
@@ -63,10 +69,14 @@ class Header:
         return max(index for index, cell in enumerate(self.row.cells) if cell.strip()) + 1
 
 
+# "Price (fils)" and "Quantity (000)" are not the price and the quantity.
+_CHANGES_MEANING = re.compile(r"(?i)00|%|fils|cent|thousand|million|\blots?\b|settle|فلس|قرش|[أا]لف|آلاف|مليون|تسوية")
+
+
 @lru_cache(maxsize=4096)
 def _forms(title: str) -> frozenset[str]:
     """A header as written, without a unit in brackets, and each half of one given in two languages."""
-    bare = re.sub(r"\(.*?\)|\[.*?\]", "", title)
+    bare = re.sub(r"\(.*?\)|\[.*?\]", lambda note: note[0] if _CHANGES_MEANING.search(note[0]) else "", title)
     forms = {folded(title), folded(bare)}
     if re.search("[A-Za-z]", bare) and re.search("[\u0621-\u064a]", bare):
         forms |= {folded(re.sub("[A-Za-z]", "", bare)), folded(re.sub("[\u0621-\u064a]", "", bare))}
@@ -97,24 +107,24 @@ def find_header(grid: Grid, layout: Layout, mapping: dict[str, str]) -> Header |
     wanted = {c.name: [folded(title) for title in c.spellings] for c in layout.columns if c.name not in mapping}
     best: Header | None = None
     for separator, rows in grid.heads():
-        for row in rows:
+        for index, row in enumerate(rows):
             if len(row.cells) < 2:
                 continue
-            header = Header(row, separator, _match(row.cells, wanted, mapping))
-            if best is None or (len(header.candidates), header_width(row)) > _rank(best):
+            header = Header(row, separator, _match(row.cells, wanted, mapping), rows[:index], rows[index + 1 :])
+            if best is None or (len(header.candidates), _filled_cells(row)) > _rank(best):
                 best = header
             if len(header.candidates) > 2 and not missing_columns(header, layout):
                 return header
     return best
 
 
-def header_width(row: Row) -> int:
+def _filled_cells(row: Row) -> int:
     return sum(1 for cell in row.cells if cell.strip())
 
 
 def _rank(header: Header) -> tuple[int, int]:
     # Among rows that name nothing, the widest is shown to the user as the likely header.
-    return len(header.candidates), limits.COLUMNS if header.candidates else header_width(header.row)
+    return len(header.candidates), limits.COLUMNS if header.candidates else _filled_cells(header.row)
 
 
 def missing_columns(header: Header, layout: Layout) -> list[str]:
@@ -155,12 +165,20 @@ def check_header(header: Header, layout: Layout, mapping: dict[str, str]) -> Non
             )
 
 
-def near_misses(header: Header, layout: Layout, mapping: dict[str, str]) -> dict[str, str]:
-    """Unused headers that look like a misspelling of a column that was not found, with that column."""
-    absent = {folded(c.name): c.name for c in layout.columns if c.name not in {*header.candidates, *mapping}}
-    used = header.positions.values()
-    return {
-        title.strip(): absent[close[0]]
-        for index, title in enumerate(header.row.cells[: header.width])
-        if index not in used and (close := difflib.get_close_matches(folded(title[:200]), absent, n=1, cutoff=0.85))
-    }
+def doubts(header: Header, layout: Layout, mapping: dict[str, str]) -> Iterator[Message]:
+    """Unused headers that are another name for a column that was found, or nearly the name of one that was not."""
+    chosen = [column for column in layout.columns if column.name not in mapping]
+    absent = {folded(column.name): column.name for column in chosen if column.name not in header.candidates}
+    rivals = {folded(title): c.name for c in chosen if c.name in header.candidates for title in c.spellings}
+    for index, title in enumerate(header.row.cells[: header.width]):
+        if index in header.positions.values():
+            continue
+        form = folded(title[:200])
+        close = difflib.get_close_matches(form, absent, n=1, cutoff=0.85)
+        if column := rivals.get(form) or (close and absent[close[0]]):
+            yield Message(
+                "header_not_used",
+                "The column “{title}” was not used. If it is {column}, give --map {column}={title}",
+                title=title.strip(),
+                column=column,
+            )

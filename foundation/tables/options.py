@@ -8,7 +8,7 @@ from typing import Any
 from foundation.messages import Refusal
 
 DECIMAL_MARKS = ("point", "comma")
-DATE_ORDERS = ("dmy", "mdy")
+DATE_ORDERS = ("dmy", "mdy", "ymd")
 
 
 @dataclass(frozen=True)

@@ -7,16 +7,17 @@ from typing import IO, Any
 import polars as pl
 
 from foundation.messages import Message, Refusal, listing
-from foundation.tables import style
+from foundation.tables import limits, style
 from foundation.tables.cells import convert
+from foundation.tables.dating import date_of_table
 from foundation.tables.decoding import LEGACY
 from foundation.tables.delimited import DelimitedText
 from foundation.tables.findings import Findings
-from foundation.tables.grid import Grid
+from foundation.tables.grid import Grid, Row
 from foundation.tables.kinds import Style
-from foundation.tables.layout import Header, Layout, check_header, find_header, missing_columns, near_misses
+from foundation.tables.layout import Header, Layout, check_header, doubts, find_header, missing_columns
 from foundation.tables.options import Options
-from foundation.tables.records import Sieve
+from foundation.tables.records import Sieve, looks_like_record
 from foundation.tables.sources import Source, Unpacker
 from foundation.tables.spool import Scratch, Spool
 from foundation.tables.workbook import worksheets
@@ -100,49 +101,55 @@ class _Reader:
         """Read each visible sheet that has the columns. One that has most of them is an error, not a page of notes."""
         needed = sum(column.required for column in self.layout.columns)
         others: list[tuple[Grid, Header | None]] = []
-        any_table = False
+        last: Header | None = None
         for sheet in worksheets(source):
             header = None if sheet.is_hidden else find_header(sheet, self.layout, self.options.mapping)
-            if header is None or len(missing_columns(header, self.layout)) * 3 > needed:
-                others.append((sheet, header))
-                continue
-            any_table = True
             try:
-                self._read_table(sheet, header)
+                if header and len(missing_columns(header, self.layout)) * 3 <= needed:
+                    last = header
+                    self._read_table(sheet, header)
+                elif not (
+                    header and last and self._report_strays(sheet, [*header.above, header.row, *header.below], last)
+                ):
+                    others.append((sheet, header))
             except Refusal as refusal:
                 self.reading.findings.refusal(" › ".join(sheet.names), refusal)
-        if others and not any_table:
+        if others and not last:
             self._read_table(*max(others, key=lambda other: len(other[1].candidates) if other[1] else -1))
         elif others:
             self.reading.findings.warn(" › ".join(source.names), passed_over([sheet.names[-1] for sheet, _ in others]))
+
+    def _report_strays(self, grid: Grid, rows: list[Row], header: Header) -> bool:
+        """Records with no header above them must not be passed over as titles or notes."""
+        strays = [row for row in rows if looks_like_record(row, header, self.layout)]
+        for row in strays:
+            message = Message("no_header_above", "This looks like a record, but there is no header row above it.")
+            self.reading.findings.error(" › ".join(grid.names), row.line, message)
+        return bool(strays)
 
     def _read_table(self, grid: Grid, header: Header | None) -> None:
         name, findings, layout = " › ".join(grid.names), self.reading.findings, self.layout
         if header is None:
             raise Refusal(
                 "no_header",
-                "The file is empty, or has no header row. It needs the columns: {columns}.",
+                "The file is empty, or has no header in its first {lines} lines. It needs the columns: {columns}.",
+                lines=limits.HEADER_LINES,
                 columns=", ".join(column.name for column in layout.columns if column.required),
             )
         check_header(header, layout, self.options.mapping)
-        for title, column in near_misses(header, layout, self.options.mapping).items():
-            findings.warn(
-                name,
-                Message(
-                    "header_not_used",
-                    "The column “{title}” was not used. If it is {column}, give --map {column}={title}",
-                    title=title,
-                    column=column,
-                ),
-            )
+        self._report_strays(grid, header.above, header)
+        warnings: list[Message | None] = [*doubts(header, layout, self.options.mapping)]
         given = [column for column in layout.columns if column.name in header.candidates]
-        is_undated = layout.dated_by and layout.dated_by not in header.candidates
-        fixed = {layout.dated_by: pl.lit(style.date_of_table(grid.names, self.options))} if is_undated else {}
+        fixed = {}
+        if layout.dated_by and layout.dated_by not in header.candidates:
+            day, warning = date_of_table(grid.names, header, layout.dated_by, self.options)
+            fixed[layout.dated_by] = pl.lit(day)
+            warnings.append(warning)
 
         records = self._records(grid, header, name)
         mark, warning = style.decimal_mark(records, given, header.separator, self.options)
-        if warning:
-            findings.warn(name, warning)
+        for message in filter(None, [*warnings, warning]):
+            findings.warn(name, message)
         table_style = Style(mark, style.date_order(records, given, self.options))
         table = Table(name, frozenset(header.candidates), Spool(self.reading.scratch))
         done = 0
@@ -156,14 +163,15 @@ class _Reader:
     def _records(self, grid: Grid, header: Header, name: str) -> Spool:
         records = Spool(self.reading.scratch)
         sieve = Sieve(name, header, self.layout, self.reading.findings)
-        for batch in grid.batches(header.separator, header.row.last_line, header.width):
+        least_cells = sum(column.required for column in self.layout.columns if column.name in header.candidates)
+        for batch in grid.batches(header.separator, header.row.last_line, header.width, least_cells):
             records.add(sieve.records(batch))
             if records.rows > self.layout.most_rows:
                 raise Refusal(
                     "too_many_rows", "This kind of file may have {limit} rows.", limit=f"{self.layout.most_rows:,}"
                 )
             self.progress("reading", grid.fraction_read())
-        sieve.warn_of_rows_left_out()
+        sieve.finish(grid.ends_mid_line)
         return records
 
     def _on_stated_date(self, values: pl.DataFrame, name: str) -> pl.DataFrame:

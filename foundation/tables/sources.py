@@ -1,5 +1,6 @@
 """From paths to plain files: folders are walked, and gzip and zip are unpacked within limits."""
 
+import errno
 import gzip
 import lzma
 import os
@@ -16,7 +17,7 @@ from foundation.tables import limits
 
 _CLUTTER = {"__macosx", "thumbs.db", "desktop.ini"}
 _NOT_TABLES = {".md", ".pdf", ".doc", ".docx", ".png", ".jpg", ".jpeg", ".log", ".json", ".py", ".sha256", ".md5"}
-_DAMAGE = (zipfile.BadZipFile, gzip.BadGzipFile, zlib.error, lzma.LZMAError, EOFError, NotImplementedError)
+_DAMAGE = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, NotImplementedError, ValueError, OSError)
 
 
 @dataclass(frozen=True)
@@ -91,6 +92,8 @@ class Unpacker:
         try:
             yield from self._open(self._outermost.names, self._outermost.stream, depth=0)
         except _DAMAGE as error:
+            if isinstance(error, OSError) and error.errno not in (None, errno.EINVAL):
+                raise  # The disk's fault, and not the archive's.
             raise Refusal("damaged_archive", "The archive is damaged or cut short ({detail}).", detail=error) from None
 
     def _open(self, names: tuple[str, ...], stream: IO[bytes], depth: int) -> Iterator[Source]:

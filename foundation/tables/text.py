@@ -6,6 +6,9 @@ from functools import lru_cache
 
 PLACEHOLDERS = ("", "-", "--", "–", "—", "n/a", "N/A", "NaN", "nan", "null", "NULL", "None")
 
+# The Arabic decimal separator is never a thousands mark. A workbook's number cells use it, since they have one meaning.
+SURE_POINT = "٫"
+
 _INVISIBLE = re.compile("[\u061c\u200b\u200e\u200f\u202a-\u202e\u2066-\u2069\ufeff]")
 _AS_TEXT = re.compile(r"=\"(.*)\"|'([^']*)")
 _ARABIC_DIGITS = str.maketrans("٠١٢٣٤٥٦٧٨٩۰۱۲۳۴۵۶۷۸۹", "0123456789" * 2)
@@ -38,4 +41,5 @@ def code_key(code: str) -> str:
 
 
 def excerpt(text: str) -> str:
+    text = text.replace(SURE_POINT, ".")
     return text if len(text) <= 60 else text[:60] + "…"

@@ -43,7 +43,12 @@ class UploadForm(forms.Form):
     date_order = forms.ChoiceField(
         label=_("Order in dates (--date-order)"),
         required=False,
-        choices=[_FROM_THE_FILE, ("dmy", _("Day, month, year")), ("mdy", _("Month, day, year"))],
+        choices=[
+            _FROM_THE_FILE,
+            ("dmy", _("Day, month, year")),
+            ("mdy", _("Month, day, year")),
+            ("ymd", _("Year, month, day")),
+        ],
     )
     encoding = forms.CharField(
         label=_("Encoding (--encoding)"), required=False, help_text=_("For text that is not Unicode or Windows-1256.")

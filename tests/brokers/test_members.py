@@ -76,3 +76,7 @@ def test_the_console_refuses_what_a_file_would(market, fields, said):
     )
     assert said in page.text
     assert Member.objects.count() == 1
+
+
+def test_a_member_named_total_is_not_a_total(market):
+    assert (3, "no_value") in errors(market.load("members", HEADER + "1,A,broker,2020-01-01,\n2,Total Securities,,,\n"))

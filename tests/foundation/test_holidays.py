@@ -37,3 +37,8 @@ def test_staff_add_move_and_remove_a_holiday_with_a_trail(market):
     assert [entry.action for entry in trail] == ["holiday.added", "holiday.changed", "holiday.removed"]
     assert trail[1].details == {"date": {"from": "2025-03-30", "to": "2025-03-31"}}
     assert not Holiday.objects.exists()
+
+
+def test_stray_quotes_cannot_hide_holidays(market):
+    text = 'date,name\n2025-05-25,"Independence\n2025-06-05,Eid\n2025-06-06,Eid"\n'
+    assert errors(market.load("holidays", text)) == [(2, "unclosed_quote")]

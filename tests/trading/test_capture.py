@@ -9,7 +9,7 @@ from depository.models import Security
 from foundation.models import AuditEntry
 from foundation.tables import decoding, spool
 from settlement.models import Net, TradeDay
-from tests.foundation.tables.test_reader import zipped
+from tests.foundation.tables.samples import zipped
 from tests.market import HEADER, WIDE_HEADER, TestMarket, errors, warnings
 from trading.models import Contract
 
@@ -108,6 +108,17 @@ def test_parties_must_be_of_the_right_kind_and_the_contract_possible(market):
         *[(2, "not_a_broker"), (3, "not_a_custodian"), (4, "reserved_code")],
         *[(5, "wrong_currency"), (6, "future_date"), (7, "value_too_large")],
     ]
+
+
+@pytest.mark.parametrize("word", ["0", "000", "NA", "none", "لا يوجد", '=""'])
+def test_ways_of_naming_no_custodian(market, word):
+    market.history(f"{ONE},{word}", header=HEADER + ",buyer_custodian")
+    assert market.nets()["2025-02-02", "A", "JOD"][0] == "25.000"
+
+
+def test_a_row_with_no_time_does_not_hide_two_that_differ(market):
+    load = market.history(f"{ONE},", f"{ONE},10:00:00", f"{ONE},11:00:00", header=HEADER + ",time")
+    assert errors(load) == [(4, "contract_differs")]
 
 
 def five_on(on):

@@ -1,68 +1,30 @@
 import gzip
-import io
-import zipfile
-from datetime import date, datetime, time
+from datetime import date, time
 from decimal import Decimal
 
 import pytest
-import xlsxwriter
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from foundation.tables import decoding, limits, spool
-from foundation.tables.options import Options
-from foundation.tables.reader import read_file
-from trading.trade_file import LAYOUT
+from tests.foundation.tables.samples import (
+    ARABIC,
+    CELLS,
+    CLEAN,
+    EXPECTED,
+    HEADER,
+    ONE,
+    SHORT,
+    TWO,
+    UNDATED,
+    errors,
+    read,
+    values,
+    warned,
+    workbook,
+    zipped,
+)
 
-HEADER = "contract,trade_date,symbol,buyer,seller,quantity,price,amount"
-ONE, TWO = "1001,2025-02-13,ARBK,B1,B2,1500,4.125,6187.5", "1002,2025-02-16,JOPH,B2,B3,20,1234.5,24690"
-CLEAN = f"{HEADER}\n{ONE}\n{TWO}\n"
-ARABIC = "رقم العقد,تاريخ التداول,الرمز,الوسيط المشتري,الوسيط البائع,الكميّة,السعر (دينار),القيمة"
-EXPECTED = [
-    ("1001", date(2025, 2, 13), "ARBK", "B1", "B2", 1500, Decimal("4.125")),
-    ("1002", date(2025, 2, 16), "JOPH", "B2", "B3", 20, Decimal("1234.5")),
-]
-
-
-def read(content, name="trades.csv", **options):
-    stream = io.BytesIO(content.encode() if isinstance(content, str) else content)
-    return read_file(name, stream, LAYOUT, Options(**options))
-
-
-def values(reading):
-    assert reading.findings.errors == []
-    return [tuple(row[name] for name in HEADER.split(",")[:7]) for table in reading.tables for row in table.rows()]
-
-
-def errors(reading):
-    return [(error.line, error.message.code) for error in reading.findings.in_order()]
-
-
-def warned(reading):
-    return {warning.message.code: str(warning.message) for warning in reading.findings.warnings}
-
-
-def zipped(**files):
-    with zipfile.ZipFile(stream := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
-        for name, content in files.items():
-            archive.writestr(name, content)
-    return stream.getvalue()
-
-
-def workbook(**sheets):
-    with xlsxwriter.Workbook(stream := io.BytesIO(), {"default_date_format": "dd/mm/yyyy"}) as book:
-        for name, rows in sheets.items():
-            sheet = book.add_worksheet(name)
-            for line, row in enumerate(rows):
-                sheet.write_row(line, 0, row)
-    return stream.getvalue()
-
-
-CELLS = [
-    HEADER.split(","),
-    [1001, datetime.fromisoformat("2025-02-13"), "ARBK", "B1", "B2", 1500, 4.125, 6187.5],
-    [1002, datetime.fromisoformat("2025-02-16"), "JOPH", "B2", "B3", 20, 1234.5, 24690],
-]
 SAME = {
     "clean": CLEAN,
     "byte-order mark": CLEAN.encode("utf-8-sig"),
@@ -87,6 +49,10 @@ SAME = {
     "whole numbers with a point": CLEAN.replace("1500", "1500.00").replace("1001", "1001.0"),
     "exponents": CLEAN.replace("1234.5", "1.2345E+3"),
     "floating-point dust": CLEAN.replace("4.125", "4.124999999999999"),
+    "other footers": f"{CLEAN}عدد العقود: 2\nRun date: 2025-02-17\n2 rows selected.\n1 / 3\n,,ARBK Total,,,1500",
+    "clients too": f"Buyer,{HEADER.replace('buyer', 'Buyer Broker Code')}\nClient,{ONE}\nOther,{TWO}",
+    "number cells beside text with a decimal comma": workbook(A=[*CELLS[:2], [*CELLS[2][:6], "1234,5", 24690], []]),
+    "a note beside a worksheet's table": workbook(A=[CELLS[0], [*CELLS[1], "", "checked"], CELLS[2]]),
     "spaces": CLEAN.replace(",", " , "),
     "quotes": "\n".join('"' + line.replace(",", '","') + '"' for line in CLEAN.split()),
     "Excel's text marks": CLEAN.replace("1001", '="1001"').replace("1002", "'1002"),
@@ -163,9 +129,6 @@ def test_a_damaged_byte_in_utf8_is_not_taken_for_windows_1256():
     assert errors(read(SAME["Arabic headers"].encode().replace(b"JOPH", b"JO\xe9H"))) == [(3, "damaged_text")]
 
 
-SHORT = "contract;trade_date;symbol;buyer;seller;quantity;price\n"
-
-
 @pytest.mark.parametrize(
     ("row", "flag", "settled"),
     [
@@ -202,9 +165,6 @@ def test_one_mistyped_comma_does_not_turn_dinars_into_thousands():
 def test_mixed_date_orders_are_refused():
     rows = "1;13/02/2025;X;A;B;1;2\n2;14/02/2025;X;A;B;1;2\n3;02/16/2025;X;A;B;1;2"
     assert errors(read(SHORT + rows)) == [(4, "other_date_order")]
-
-
-UNDATED = "contract,symbol,buyer,seller,quantity,price\n1,X,A,B,1,2\n"
 
 
 @pytest.mark.parametrize(
