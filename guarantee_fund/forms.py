@@ -16,7 +16,7 @@ class RecalculationForm(forms.Form):
     only = forms.ChoiceField(
         label=_("What to calculate"), required=False, choices=[("", _("Both")), *Requirement.Kind.choices]
     )
-    member = MemberField(Member.objects.filter(kind=Member.Kind.BROKER), empty_label=_("All brokers"))
+    member = MemberField(Member.objects.all(), empty_label=_("All brokers"))
 
     def submit(self, by: Actor) -> Recalculated:
         data = self.cleaned_data

@@ -21,7 +21,7 @@ from guarantee_fund.forms import RecalculationForm
 from guarantee_fund.models import Requirement
 from guarantee_fund.requirements.explanation import explain
 from guarantee_fund.requirements.in_force import in_force, positions, requirements_of, totals
-from guarantee_fund.requirements.staleness import nets_have_changed
+from guarantee_fund.requirements.staleness import nets_have_changed, used_another_guarantee
 from settlement.charts import chart
 from settlement.models import TradeDay
 
@@ -64,14 +64,13 @@ def working_page(request: HttpRequest, number: int) -> HttpResponse:
     member, working = requirement.member, requirement.working
     current = in_force(None, member.pk).get(kind=requirement.kind)
     daily = {day["date"]: day["net"] for day in requirement.days}
-    guarantees = requirements_of(member.pk).filter(kind=Requirement.Kind.GUARANTEE, pk__lt=requirement.pk)
     context = {
         "requirement": requirement,
         "member": member,
         "lines": explain(requirement),
         "newer": current if current != requirement else None,
         "nets_changed": nets_have_changed(requirement),
-        "guarantee": guarantees.filter(as_of=working["G_as_of"]).last() if "X" in working else None,
+        **(_guarantee_in(requirement) if "X" in working else {}),
         "chart": chart(request, member, requirement.currency, daily) if len(daily) > 1 else None,
         "paying_days": [
             day | {"paid": day["net"].removeprefix("-")} for day in requirement.days if Decimal(day["net"]) < 0
@@ -87,3 +86,12 @@ def working_page(request: HttpRequest, number: int) -> HttpResponse:
         date=requirement.as_of,
     )
     return render_page(request, "guarantee_fund/working.html", say(title, on_page=True), context)
+
+
+def _guarantee_in(cash: Requirement) -> dict[str, Any]:
+    """The guarantee that a cash contribution subtracted, and whether another has since taken its place on that date."""
+    guarantees = requirements_of(cash.member_id).filter(kind=Requirement.Kind.GUARANTEE, as_of__lte=cash.as_of)
+    return {
+        "guarantee": guarantees.filter(pk__lt=cash.pk).latest("as_of", "id"),
+        "guarantee_changed": used_another_guarantee(cash, guarantees.latest("as_of", "id")),
+    }

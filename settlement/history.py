@@ -3,6 +3,7 @@
 from itertools import pairwise
 
 from foundation.loads import Job, Loader, Tally
+from foundation.market import present
 from foundation.messages import Message, listing, translatable
 from foundation.rules import Rules
 from settlement.models import TradeDay
@@ -24,6 +25,7 @@ def store_history(job: Job) -> Tally:
             TradeDay(
                 date=day,
                 status=TradeDay.Status.HISTORY,
+                is_rehearsed=day > present(job.market).date(),
                 settlement_date=rules.calendar.add_business_days(day, rules.value("settlement.period", day)),
             )
             for day in captured.days.keys() - known

@@ -16,6 +16,7 @@ class TradeDay(models.Model):
     status = models.CharField(max_length=16, choices=Status)
     settlement_date = models.DateField()
     contracts = models.BigIntegerField(default=0)
+    is_rehearsed = models.BooleanField(default=False, help_text="Loaded before the timetable had reached it.")
 
     class Meta:
         ordering = ["date"]

@@ -11,7 +11,10 @@ from settlement.models import TradeDay
 
 @dataclass(frozen=True)
 class TradingDays:
-    """History's files say which days those were. After history, and from the market's start, the calendar does."""
+    """Before the market's start, history's files say which days those were. From the start, the calendar does.
+
+    A rehearsal loads history that runs past the start. Its files then rule up to their last day.
+    """
 
     closed: list[date]
     calendar: Calendar
@@ -27,5 +30,6 @@ class TradingDays:
 
 
 def trading_days(market: Market, calendar: Calendar) -> TradingDays:
-    history = list(TradeDay.objects.filter(status=TradeDay.Status.HISTORY).values_list("date", flat=True))
-    return TradingDays(history, calendar, max(market.start, history[-1] + DAY) if history else market.start)
+    days = list(TradeDay.objects.filter(status=TradeDay.Status.HISTORY))
+    calendar_from = max([market.start, *(day.date + DAY for day in days if day.is_rehearsed)])
+    return TradingDays([day.date for day in days], calendar, calendar_from)

@@ -49,14 +49,24 @@ def period_of(kind: str, as_of: date, market: Market, rules: Rules, trading: Tra
             dates=listing(missing, most=70),
         )
     days = trading.between(window.first, window.last)
+    if not days and trading.closed and trading.closed[0] < window.first:
+        # Nothing shows that the market was shut for months, and the minimum for all would then stay in force.
+        raise Refusal(
+            "no_trade_days",
+            "No trade day is recorded from {first} to {last}. Check the date, or load the history of those months.",
+            first=window.first,
+            last=window.last,
+        )
     terms = Terms(
         settlement_period, Money(minimum, market.currency), Money(rounding, market.currency), average == "paying_days"
     )
-    return Period(kind, window, days, terms, [rules.entry(key, as_of) for key in keys], _warnings(window, days))
+    return Period(
+        kind, window, days, terms, [rules.entry(key, as_of) for key in keys], _warnings(window, months, trading)
+    )
 
 
-def _warnings(window: Window, days: list[date]) -> list[Message]:
-    if not days:
+def _warnings(window: Window, months: int, trading: TradingDays) -> list[Message]:
+    if not (days := trading.between(window.first, window.last)):
         return [
             Message(
                 "empty_window",
@@ -70,12 +80,15 @@ def _warnings(window: Window, days: list[date]) -> list[Message]:
         warnings.append(
             Message(
                 "short_window",
-                "The window is short: it starts on {first}, the first recorded trade day, instead of {full}.",
+                "The {months}-month window is short: it starts on {first}, "
+                "the first recorded trade day, instead of {full}.",
                 first=window.first,
                 full=window.full_first,
+                months=months,
             )
         )
-    if (window.last - days[-1]).days > LONGEST_USUAL_GAP:
+    ends_early = days[-1] == trading.closed[-1] and trading.calendar.add_business_days(days[-1], 1) <= window.last
+    if ends_early or (window.last - days[-1]).days > LONGEST_USUAL_GAP:
         warnings.append(
             Message(
                 "history_ends_early",

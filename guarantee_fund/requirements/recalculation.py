@@ -11,7 +11,7 @@ from foundation import audit
 from foundation.audit import Actor
 from foundation.locks import Lock, lock
 from foundation.market import the_market
-from foundation.messages import Message, Refusal
+from foundation.messages import Message, Refusal, listing
 from foundation.money import Money
 from foundation.rules import Rules
 from guarantee_fund.models import Requirement
@@ -19,6 +19,7 @@ from guarantee_fund.requirements import working
 from guarantee_fund.requirements.formulas import admission_amount, bank_guarantee, cash_contribution, formula_applies
 from guarantee_fund.requirements.in_force import in_force
 from guarantee_fund.requirements.inputs import DailyNets, Period, period_of
+from guarantee_fund.requirements.staleness import used_another_guarantee
 from settlement.trade_days import trading_days
 
 GUARANTEE, CASH = Requirement.Kind.GUARANTEE, Requirement.Kind.CASH
@@ -60,8 +61,7 @@ def recalculate(
     )
     if stored:
         audit.record(summary, by=by)
-    warnings = {str(warning): warning for period in calculation.periods.values() for warning in period.warnings}
-    return Recalculated(len(brokers), len(stored), summary, list(warnings.values()))
+    return Recalculated(len(brokers), len(stored), summary, calculation.warnings(brokers))
 
 
 def _check_is_broker(member: Member, brokers: list[Member], as_of: date) -> None:
@@ -104,6 +104,34 @@ class _Calculation:
             self.renew(kind, self._lacking(kind, established), keep=False)
         for broker in newcomers:
             self._put(self._by_mean(broker, period, established), keep)
+
+    def warnings(self, brokers: list[Member]) -> list[Message]:
+        found = list(
+            {str(warning): warning for period in self.periods.values() for warning in period.warnings}.values()
+        )
+        if late := [b.code for b in brokers if b.trading_since and b.trading_since > (b.first_contract_on or date.max)]:
+            found.append(
+                Message(
+                    "traded_earlier",
+                    "These brokers have contracts from before their “trading since” date, which was used: {codes}",
+                    codes=listing(late),
+                )
+            )
+        if behind := [broker.code for broker in brokers if self._cash_is_behind(broker)]:
+            found.append(
+                Message(
+                    "cash_is_behind",
+                    "The cash contributions as of {date} used a guarantee that has now changed. "
+                    "Recalculate them: {codes}",
+                    date=self.as_of,
+                    codes=listing(behind),
+                )
+            )
+        return found
+
+    def _cash_is_behind(self, broker: Member) -> bool:
+        cash, guarantee = (self.current.get((broker.pk, kind)) for kind in (CASH, GUARANTEE))
+        return bool(cash and guarantee and cash.as_of == self.as_of and used_another_guarantee(cash, guarantee))
 
     def _lacking(self, kind: str, brokers: list[Member]) -> list[Member]:
         return [broker for broker in brokers if (broker.pk, kind) not in self.current]

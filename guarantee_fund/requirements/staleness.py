@@ -1,4 +1,4 @@
-"""Whether a stored requirement still matches the nets."""
+"""Whether a stored requirement still matches what it rests on."""
 
 from datetime import date
 
@@ -21,3 +21,7 @@ def nets_have_changed(requirement: Requirement) -> bool:
     except Refusal:
         return True  # A net in a currency that has no rate cannot have been among them.
     return daily_working(nets.activity(requirement.member_id, days), requirement.currency) != requirement.days
+
+
+def used_another_guarantee(cash: Requirement, guarantee: Requirement) -> bool:
+    return "G" in cash.working and cash.working["G"] != str(guarantee.money.amount)

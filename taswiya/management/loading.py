@@ -3,6 +3,7 @@
 import argparse
 import sys
 import time
+from collections import Counter
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
@@ -24,6 +25,9 @@ from foundation.tables.sources import find_files
 from taswiya.batch import Batch
 from taswiya.catalogue import LOADERS
 from taswiya.management.base import MarketCommand, iso_date, wrong_call
+
+# Nearly every file of a long history brings these, and they would bury the warnings that matter.
+ROUTINE, ROUTINE_SHOWN = ("new_members", "new_securities"), 3
 
 
 def _checked(check: Callable[[str], object]) -> Callable[[str], str]:
@@ -138,11 +142,15 @@ def load_paths(
         command.warn(passed_over([str(path) for path in others]))
     display = _Display(command, len(files))
     refused = added = 0
+    seen: Counter[str] = Counter()
 
     def write(load: Load) -> None:
         nonlocal refused, added
         for warning in load.warnings:
-            command.warn(Finding.from_json(warning).located())
+            code = warning["message"]["code"]
+            seen[code] += 1
+            if code not in ROUTINE or seen[code] <= ROUTINE_SHOWN:
+                command.warn(Finding.from_json(warning).located())
         for error in load.errors:
             command.tell(Finding.from_json(error).located())
         if unlisted := load.error_count - len(load.errors):
@@ -157,6 +165,8 @@ def load_paths(
         warnings = batch.load(files, lambda load: display.finish(load.file_name, lambda: write(load)))
     finally:
         display.hide()
+    if unshown := sum(max(0, seen[code] - ROUTINE_SHOWN) for code in ROUTINE):
+        command.warn(f"{unshown} more warnings of new members or securities are on the console's Files page.")
     for warning in warnings:
         command.warn(warning)
     if len(files) > 1 and not options.dry_run:

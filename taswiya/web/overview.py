@@ -37,7 +37,7 @@ def console_page(request: HttpRequest) -> HttpResponse:
         "custodians": Member.objects.filter(kind=Member.Kind.CUSTODIAN).count(),
         "totals": totals(in_force),
         "largest": sorted(in_force, key=lambda position: -position.total)[:8],
-        "upcoming": upcoming(market, 3),
+        "upcoming": upcoming(market, 5),
         "loads": Load.objects.defer("errors", "warnings")[:5],
     }
     return render_page(request, "taswiya/overview.html", _("Overview"), context)

@@ -175,3 +175,33 @@ def test_a_hundred_brokers_over_twelve_months_take_as_many_queries_as_two_over_a
         for number in range(0, 100, 2):
             market.trade(buyer=f"B{number}", seller=f"B{number + 1}", value=90_000, on=on)
     assert queries(AS_OF) == (100, few)
+
+
+def test_a_later_file_does_not_excuse_a_day_that_the_timetable_passed_without_trades(db, tmp_path):
+    market = TestMarket.create(tmp_path, start=day("2025-06-26"))
+    market.run_until("2025-06-30 16:00")
+    market.open_on(["2025-06-26", AS_OF])
+    with pytest.raises(Refusal, match=r"trade day: 2025-06-29\."):
+        calculated(market)
+
+
+def test_a_date_long_after_the_history_does_not_put_everyone_on_the_minimum(four_days):
+    four_days.close()
+    assert "history_ends_early" in {warning.code for warning in four_days.recalculate("2025-07-02").warnings}
+    with pytest.raises(Refusal, match="No trade day is recorded from 2026-04-01 to 2026-06-30"):
+        four_days.recalculate("2026-06-30")
+    assert not Requirement.objects.filter(as_of="2026-06-30").exists()
+
+
+def test_a_new_guarantee_points_out_the_cash_that_used_the_old_one(four_days):
+    calculated(four_days)
+    four_days.trade(buyer="A", value=300_000, on=FIRST)
+    [warning] = calculated(four_days, only="guarantee").warnings
+    assert (warning.code, warning.values["codes"]) == ("cash_is_behind", "A")
+    page = four_days.client(member="A").get(f"/portal/requirements/{four_days.requirement('A', 'cash').pk}/")
+    assert "has since been calculated again" in page.text
+
+
+def test_a_trading_since_after_the_first_contract_is_pointed_out(four_days):
+    four_days.load("members", MEMBERS + "A,A,broker,2010-01-01,2030-01-01")
+    assert [warning.code for warning in calculated(four_days).warnings] == ["traded_earlier"]

@@ -37,6 +37,8 @@ class Command(MarketCommand):
             raise Refusal(
                 "too_far_ahead", "The timetable can be run at most {years} years ahead.", years=FURTHEST_YEARS
             )
+        if moment > max(timezone.now(), market.present):
+            self.warn("This time is in the future, and the market's present never goes back.")
         outcome = run_until(moment)
         for due in outcome.ran:
             self.stdout.write(f"{due.at.astimezone(market.zone):%Y-%m-%d %H:%M}  {due.label}")

@@ -1,0 +1,106 @@
+"""An operator at a terminal: real processes, each with a home of its own."""
+
+import os
+import re
+import signal
+import subprocess
+import sys
+import time
+from contextlib import suppress
+from http.client import HTTPConnection
+from pathlib import Path
+
+import psutil
+
+ROOT = Path(__file__).resolve().parents[2]
+
+
+def eventually(check, seconds=90):
+    deadline = time.monotonic() + seconds
+    while not (result := check()):
+        assert time.monotonic() < deadline, "It never happened."
+        time.sleep(0.1)
+    return result
+
+
+def still_running(processes):
+    running = []
+    for process in processes:
+        with suppress(psutil.NoSuchProcess):
+            if process.is_running() and process.status() != psutil.STATUS_ZOMBIE:
+                running.append(process)
+    return running
+
+
+class Server:
+    def __init__(self, process, log):
+        self.process, self.log = process, log
+
+    def wait_until_ready(self):
+        eventually(lambda: "Ctrl-C" in self.said or self.process.poll() is not None, seconds=240)
+        assert self.process.poll() is None, self.said
+        self.port = int(re.search(r"127\.0\.0\.1:(\d+)", self.said)[1])
+        self.address = f"http://127.0.0.1:{self.port}"
+        self.passwords = dict(re.findall(r"user: (\w+) +password: (\S+)", self.said))
+        return self
+
+    @property
+    def said(self):
+        return self.log.read_text()
+
+    def family(self):
+        return psutil.Process(self.process.pid).children(recursive=True)
+
+    def get(self, path, **headers):
+        connection = HTTPConnection("127.0.0.1", self.port, timeout=30)
+        try:
+            connection.request("GET", path, headers=headers)
+            response = connection.getresponse()
+            return response.status, response.read().decode()
+        finally:
+            connection.close()
+
+    def stop(self):
+        if self.process.poll() is None:
+            self.process.send_signal(signal.SIGINT)
+        return self.process.wait(120)
+
+
+class Operator:
+    def __init__(self, folder, program=(sys.executable, str(ROOT / "manage.py")), **launch):
+        self.folder, self.program, self.launch = folder, list(program), launch
+        self.home = folder / "a home"
+        self.environment = {name: value for name, value in os.environ.items() if name != "DJANGO_SETTINGS_MODULE"}
+        self.environment["TASWIYA_HOME"] = str(self.home)
+        self.servers = []
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *error):
+        for server in self.servers:
+            server.stop()
+
+    def start(self, *arguments, **streams):
+        command = [*self.program, *map(str, arguments)]
+        return subprocess.Popen(command, env=self.environment, cwd=self.folder, text=True, **streams, **self.launch)
+
+    def run(self, *arguments, status=0):
+        process = self.start(*arguments, stdout=subprocess.PIPE, stderr=subprocess.PIPE)
+        out, err = process.communicate(timeout=300)
+        assert (process.returncode, "Traceback" in err) == (status, False), err
+        return subprocess.CompletedProcess(arguments, status, out, err)
+
+    def up(self, *arguments, port=0):
+        log = self.folder / f"up-{len(self.servers)}.log"
+        with log.open("w") as output:
+            self.servers.append(Server(self.start("up", "--port", port, *arguments, stdout=output, stderr=output), log))
+        return self.servers[-1].wait_until_ready()
+
+    def file(self, name, text):
+        (self.folder / name).write_text(text)
+        return self.folder / name
+
+    @property
+    def postgres_is_running(self):
+        return (self.home / "postgres" / "postmaster.pid").exists()

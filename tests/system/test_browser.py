@@ -1,0 +1,127 @@
+"""The demo, as a new user meets it in Chromium."""
+
+import re
+import shutil
+from decimal import Decimal
+
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+from tests.system.terminal import ROOT, Operator
+
+pytestmark = pytest.mark.skipif(not shutil.which("chromium"), reason="There is no chromium on PATH")
+expect.set_options(timeout=30_000)
+
+
+@pytest.fixture(scope="module")
+def demo(tmp_path_factory):
+    with Operator(tmp_path_factory.mktemp("demo")) as operator:
+        operator.server = operator.up("--demo")
+        yield operator
+
+
+@pytest.fixture
+def visit(demo):
+    """Signs in from the front door. A script error, or a request to another host, fails the test."""
+    problems = []
+    with sync_playwright() as playwright:
+        quiet = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
+        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=quiet)
+
+        def visit(user, language="en"):
+            page = browser.new_context(base_url=demo.server.address, locale=language).new_page()
+            page.on("pageerror", problems.append)
+            page.on("console", lambda message: message.type == "error" and problems.append(message.text))
+            page.on(
+                "request", lambda sent: sent.url.startswith((demo.server.address, "data:")) or problems.append(sent.url)
+            )
+            page.goto("/")
+            page.click("a[href='/admin/']" if user == "admin" else "a[href='/portal/']")
+            page.fill("[name=username]", user)
+            page.fill("[name=password]", demo.server.passwords[user])
+            page.click("button[type=submit]")
+            expect(page.locator("#nav-sidebar")).to_be_visible()
+            return page
+
+        yield visit
+        browser.close()
+    assert problems == []
+
+
+def number(text):
+    return Decimal(re.sub("[^0-9.-]", "", text.replace("−", "-")))
+
+
+def upload(page, path):
+    page.goto("/admin/files/")
+    page.get_by_role("link", name="Upload a file").click()
+    page.set_input_files("[name=file]", path)
+    page.get_by_role("button", name="Upload", exact=True).click()
+
+
+def test_staff_upload_a_file_read_its_errors_and_recalculate(demo, visit):
+    page = visit("admin")
+    expect(page.locator(".t-stat", has_text="Brokers").locator(".t-big")).to_have_text("60")
+    before = number(page.locator(".t-big").first.inner_text()) + number(page.locator(".t-big").nth(1).inner_text())
+
+    upload(page, demo.home / "samples" / "with-mistakes.csv")
+    expect(page.get_by_role("status")).to_contain_text("nothing was stored. Errors: 5")
+    expect(page.locator("tbody tr td:first-child")).to_have_text(["2", "3", "4", "5", "6"])
+
+    upload(page, demo.home / "samples" / "late-contracts-arabic.csv")
+    expect(page.get_by_role("status")).to_contain_text("3 contracts added")
+    page.get_by_role("link", name="Recalculate").click()
+    page.get_by_role("button", name="Recalculate").click()
+    expect(page.get_by_text("Brokers: 60.")).to_be_visible()
+    expect(page.locator("tbody tr")).to_have_count(60)
+    assert sum(map(number, page.locator("tfoot .t-number").all_inner_texts())) != before
+    with page.expect_download() as download:
+        page.get_by_role("link", name="CSV").click()
+    assert len(download.value.path().read_text().splitlines()) == 61
+
+
+def test_a_broker_follows_its_guarantee_down_to_contracts_that_add_up(visit):
+    page = visit("broker")
+    assert page.evaluate("Chart.getChart(document.querySelector('canvas')).data.labels.length") > 200
+    page.get_by_role("link", name="See how it is worked out").first.click()
+
+    def result(step):
+        return number(
+            page.locator(".t-working tr", has=page.get_by_text(step, exact=True)).locator(".t-number").inner_text()
+        )
+
+    paid = [number(text) for text in page.locator("#paying-days tbody .t-number").all_inner_texts()]
+    assert (len(paid), sum(paid)) == (result("Days on which it paid"), result("Total paid"))
+    assert 0 <= result("Rounded up") - sum(paid) * 2 / result("The market's trading days") < 1000
+
+    page.locator("#paying-days a").first.click()
+    shown = number(page.locator(".t-card", has_text="· JOD").locator(".t-strong").first.inner_text())
+    sides = page.request.get(page.get_by_role("link", name="JSON").get_attribute("href")).json()
+    counted = [side for side in sides if (side["treatment"], side["currency"]) == ("net", "JOD")]
+    assert sum(Decimal(side["value"]) * (1 if side["side"] == "sell" else -1) for side in counted) == shown
+
+
+def test_a_bar_of_the_chart_opens_its_day(visit):
+    page = visit("custodian")
+    page.locator("canvas").first.click()
+    expect(page).to_have_url(re.compile(r"/portal/nets/contracts/\?member=C1&date=\d{4}-"))
+
+
+def test_arabic_reads_from_the_right_and_its_figures_from_the_left(visit):
+    page = visit("admin", language="ar")
+    page.get_by_role("link", name="الأعضاء").click()
+    assert page.locator("#nav-sidebar").bounding_box()["x"] > page.viewport_size["width"] / 2
+    expect(page.locator("td.field-name").first).to_have_css("text-align", "right")
+    page.locator("#nav-sidebar").get_by_text("الصوافي").click()
+    expect(page.locator("td.t-strong bdi").first).to_have_css("direction", "ltr")
+
+
+def test_the_api_reference_renders(visit):
+    page = visit("broker")
+    page.goto("/api/v1/docs/")
+    expect(page.locator("[data-path='/api/v1/obligations/']")).to_be_visible()
+
+
+def test_the_demo_takes_no_real_data_by_accident(demo):
+    assert "--into-demo" in demo.run("load", "holidays", ROOT / "README.md", status=1).stderr
+    assert "(demo)" in demo.run("init", status=1).stderr
