@@ -43,7 +43,7 @@ class MemberAdmin(AuditedAdmin):
     search_fields = ["code", "name", "name_ar"]
 
     def get_readonly_fields(self, request: HttpRequest, obj: Member | None = None) -> list[str]:
-        return ["code", "first_contract_on", "iban"] if obj else ["first_contract_on"]
+        return ["code", "first_contract_on", "iban"] if obj else ["first_contract_on", "iban"]
 
     @admin.display(description=_("Figures"))
     def figures(self, member: Member) -> str:

@@ -3,11 +3,14 @@
 from collections.abc import Mapping
 from datetime import date
 
+from django.db import transaction
+
 from brokers.models import Member
 from foundation import audit
 from foundation.audit import Actor, Changes
 from foundation.identifiers import checked_bic, checked_iban
 from foundation.loads import Loader
+from foundation.locks import Lock, lock
 from foundation.messages import Message, Refusal, translatable
 from foundation.registers import Register
 from foundation.tables import limits
@@ -48,12 +51,12 @@ def check_code(code: str) -> None:
 
 def check_member(member: Member, changes: Changes, *, is_operator: bool) -> None:
     check_code(member.code)
-    if "kind" in changes and member.first_contract_on:
-        raise Refusal("kind_in_use", "{code} has contracts, so its kind cannot change.", code=member.code)
-    if "iban" in changes and member.pk and not is_operator:
+    if "kind" in changes and member.pk and (member.first_contract_on or member.accounts.exists()):
+        raise Refusal("kind_in_use", "{code} has contracts or accounts, so its kind cannot change.", code=member.code)
+    if "iban" in changes and not is_operator:
         raise Refusal(
             "iban_needs_operator",
-            "One person cannot change the IBAN of {code} here. The operator can, with “taswiya load members”.",
+            "One person cannot set the IBAN of {code}. Propose the change under Approvals.",
             code=member.code,
         )
 
@@ -75,6 +78,15 @@ LOADER = Loader(
     ).store,
     noun=translatable("members"),
 )
+
+
+@transaction.atomic
+def change_iban(member: Member, iban: str, *, by: Actor) -> None:
+    lock(Lock.RECORDS)
+    changes = {"iban": (member.iban, iban)}
+    member.iban = iban
+    member.save(update_fields=["iban"])
+    audit.record(member_event(member, False), by=by, changes=changes)
 
 
 def register_members(kinds: Mapping[str, str], *, by: Actor) -> list[Member]:

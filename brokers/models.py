@@ -113,6 +113,10 @@ class User(AbstractUser):
         return self.role in (self.Role.ADMINISTRATOR, self.Role.OFFICER)
 
     @property
+    def may_propose(self) -> bool:
+        return self.role != self.Role.AUDITOR
+
+    @property
     def actor(self) -> Actor:
         return Actor(self.username)
 

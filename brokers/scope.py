@@ -46,7 +46,7 @@ class MemberField(forms.ModelChoiceField[Member]):
     """Chosen by code. To a member's user, another member's code is as unknown as one that does not exist."""
 
     def __init__(self, members: QuerySet[Member], **options: Any) -> None:
-        super().__init__(members, to_field_name="code", label=_("Member"), required=False, **options)
+        super().__init__(members, to_field_name="code", label=_("Member"), **{"required": False, **options})
 
     def to_python(self, value: Any) -> Member | None:
         if value in self.empty_values:

@@ -4,9 +4,14 @@ from typing import Any
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
+from brokers.models import Member
+from depository import guards
+from foundation.models import Journal
 from foundation.money import plain, scale_of
-from foundation.schema import never_deleted, price_field
+from foundation.schema import append_only, never_deleted, price_field
 from foundation.tables.text import code_key
+
+HOUSE_ACCOUNT = "house"
 
 
 class Security(models.Model):
@@ -47,3 +52,124 @@ class Security(models.Model):
     @property
     def closing_price(self) -> Decimal | None:
         return None if self.close is None else plain(self.close, scale_of(self.currency))
+
+
+class Investor(models.Model):
+    """Known to every member by one Center Number. Joint holders share one."""
+
+    id = models.AutoField(primary_key=True)
+    number = models.CharField(max_length=64)
+    key = models.TextField(unique=True, db_collation="C")
+    name = models.CharField(max_length=200, blank=True)
+
+    class Meta:
+        triggers = [never_deleted()]
+
+    def __str__(self) -> str:
+        return self.number
+
+
+class Account(models.Model):
+    """Where a member keeps one investor's securities. Its investor is empty until someone names them."""
+
+    class Kind(models.TextChoices):
+        OWN = "own", _("Own")
+        CLIENT = "client", _("Client")
+        JOINT = "joint", _("Joint")
+        MARGIN = "margin", _("Margin")
+        CUSTODY = "custody", _("Custody")
+
+    id = models.AutoField(primary_key=True)
+    member = models.ForeignKey(Member, models.PROTECT, related_name="accounts", db_index=False)
+    number = models.CharField(max_length=64)
+    key = models.TextField(db_collation="C")
+    kind = models.CharField(max_length=16, choices=Kind)
+    investor = models.ForeignKey(Investor, models.PROTECT, null=True, related_name="accounts")
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["member", "key"], name="one_account")]
+        triggers = [never_deleted()]
+
+    def __str__(self) -> str:
+        return f"{self.member.code}/{self.number}"
+
+
+class State(models.TextChoices):
+    """Each settled unit is in one of these. Only free ones can be moved."""
+
+    FREE = "free", _("Free")
+    PLEDGED = "pledged", _("Pledged")
+    LIENED = "liened", _("Under lien")
+    FROZEN = "frozen", _("Frozen")
+
+
+class Entry(models.Model):
+    """Units into or out of one state of one account. With no account, the other side of a deposit or withdrawal."""
+
+    # The trigger checks the journal, and the holding that it writes checks the rest, once for each statement.
+    journal = models.ForeignKey(Journal, models.DO_NOTHING, related_name="entries", db_constraint=False)
+    account = models.ForeignKey(Account, models.DO_NOTHING, null=True, related_name="entries", db_constraint=False)
+    security = models.ForeignKey(Security, models.DO_NOTHING, related_name="+", db_constraint=False, db_index=False)
+    quantity = models.BigIntegerField()
+    state = models.CharField(max_length=8, choices=State)
+
+    class Meta:
+        constraints = [
+            models.CheckConstraint(
+                condition=models.Q(state__in=State.values) & ~models.Q(quantity=0), name="sound_entry"
+            )
+        ]
+        triggers = [append_only(), guards.POST_ENTRIES]
+
+    def __str__(self) -> str:
+        return f"{self.journal_id} {self.account_id} {self.quantity}"
+
+
+class Holding(models.Model):
+    """The sum of an account's entries in a security. PostgreSQL keeps it, and nothing else can write to it."""
+
+    pk = models.CompositePrimaryKey("account", "security")
+    account = models.ForeignKey(Account, models.PROTECT, related_name="holdings", db_index=False)
+    security = models.ForeignKey(Security, models.PROTECT, related_name="+", db_index=False)
+    free = models.BigIntegerField()
+    pledged = models.BigIntegerField()
+    liened = models.BigIntegerField()
+    frozen = models.BigIntegerField()
+
+    class Meta:
+        constraints = [
+            models.CheckConstraint(
+                condition=models.Q(free__gte=0, pledged__gte=0, liened__gte=0, frozen__gte=0),
+                name="holding_not_negative",
+            )
+        ]
+        triggers = [guards.ONLY_FROM_ENTRIES]
+
+    def __str__(self) -> str:
+        return f"{self.account_id} {self.security_id}"
+
+
+class Restriction(models.Model):
+    """Why some units are not free, and who can release them."""
+
+    account = models.ForeignKey(Account, models.PROTECT, related_name="restrictions")
+    security = models.ForeignKey(Security, models.PROTECT, related_name="+")
+    state = models.CharField(max_length=8, choices=State)
+    quantity = models.BigIntegerField()
+    remaining = models.BigIntegerField()
+    reference = models.TextField()
+    placed_on = models.DateField()
+    by_member = models.BooleanField(help_text="Placed by the account's member, which may then release it.")
+
+    class Meta:
+        ordering = ["-id"]
+        constraints = [
+            models.CheckConstraint(
+                condition=models.Q(remaining__gte=0, remaining__lte=models.F("quantity")) & ~models.Q(state="free"),
+                name="sound_restriction",
+            )
+        ]
+        triggers = [never_deleted()]
+
+    def __str__(self) -> str:
+        return str(self.pk)

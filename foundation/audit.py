@@ -13,6 +13,11 @@ class Actor:
 
     name: str
     is_operator: bool = False
+    approved_by: str = ""
+
+    @property
+    def signature(self) -> str:
+        return f"{self.name} + {self.approved_by}" if self.approved_by else self.name
 
 
 TIMETABLE = Actor("system:timetable", is_operator=True)
@@ -28,7 +33,7 @@ def record(message: Message, *, by: Actor, changes: Changes | None = None) -> No
 def record_all(events: Iterable[tuple[Message, Changes]], *, by: Actor) -> None:
     entries = [
         AuditEntry(
-            actor=by.name,
+            actor=by.signature,
             action=message.code,
             message=message.to_json(),
             details={

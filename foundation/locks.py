@@ -13,7 +13,7 @@ class Lock(IntEnum):
     SCHEMA = 1
     TIMETABLE = 2
     UPLOAD = 3
-    # Contracts, nets and requirements, and the members, securities, rules and calendar that they rest on.
+    # Contracts, nets, holdings and requirements, and the members, securities, rules and calendar behind them.
     RECORDS = 4
 
 

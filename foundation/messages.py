@@ -50,6 +50,10 @@ class Message:
         values = {name: cls.from_json(v) if isinstance(v, dict) else v for name, v in data["values"].items()}
         return cls(data["code"], data["text"], **values)
 
+    def __eq__(self, other: object) -> bool:
+        """The same facts, however a later release words them."""
+        return isinstance(other, Message) and (self.code, self.values) == (other.code, other.values)
+
     def __str__(self) -> str:
         return self.render()
 

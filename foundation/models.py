@@ -1,5 +1,7 @@
 from zoneinfo import ZoneInfo
 
+import pgtrigger
+from django.contrib.postgres.functions import TransactionNow
 from django.db import models
 from django.db.models.functions import Now
 from django.utils.translation import gettext_lazy as _
@@ -166,3 +168,61 @@ class UploadPart(models.Model):
 
     def __str__(self) -> str:
         return f"{self.load_id}/{self.pk}"
+
+
+class Journal(models.Model):
+    """One event in the books. Its entries are written in its own transaction, and none can be added later."""
+
+    business_date = models.DateField(db_index=True)
+    kind = models.CharField(max_length=32)
+    reference = models.TextField(blank=True)
+    actor = models.TextField()
+    created_at = models.DateTimeField(db_default=TransactionNow())
+
+    class Meta:
+        triggers = [append_only()]
+
+    def __str__(self) -> str:
+        return f"{self.pk} {self.kind}"
+
+
+class Proposal(models.Model):
+    """Something that one person has asked for, and that happens only if another approves."""
+
+    class Status(models.TextChoices):
+        OPEN = "open", _("Awaiting approval")
+        APPROVED = "approved", _("Approved")
+        REJECTED = "rejected", _("Rejected")
+        WITHDRAWN = "withdrawn", _("Withdrawn")
+
+    action = models.CharField(max_length=32)
+    arguments = models.JSONField()
+    summary = models.JSONField()
+    member_id = models.IntegerField(null=True, help_text="The proposer's member. Empty for staff.")
+    proposed_by = models.TextField()
+    proposed_at = models.DateTimeField(db_default=Now())
+    status = models.CharField(max_length=16, choices=Status, default=Status.OPEN)
+    decided_by = models.TextField(blank=True)
+    decided_at = models.DateTimeField(null=True)
+    note = models.TextField(blank=True)
+
+    class Meta:
+        ordering = ["-id"]
+        constraints = [
+            models.CheckConstraint(
+                condition=~models.Q(status="approved") | ~models.Q(decided_by__in=[models.F("proposed_by"), ""]),
+                name="approved_by_another",
+            )
+        ]
+        triggers = [
+            never_deleted(),
+            pgtrigger.Protect(
+                name="decided_once", operation=pgtrigger.Update, condition=~pgtrigger.Q(old__status="open")
+            ),
+            pgtrigger.ReadOnly(
+                name="as_proposed", fields=["action", "arguments", "summary", "member_id", "proposed_by"]
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.pk} {self.action}"

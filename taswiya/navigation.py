@@ -15,6 +15,15 @@ def _group(title: object, *items: tuple[object, str, str]) -> dict[str, Any]:
     return {"title": title, "items": links}
 
 
+def _register(site: str) -> dict[str, Any]:
+    return _group(
+        _("Register"),
+        (_("Holdings"), "inventory_2", f"{site}:holdings"),
+        (_("Accounts"), "account_box", f"{site}:accounts"),
+        (_("Approvals"), "task_alt", f"{site}:proposals"),
+    )
+
+
 def _look(subheader: object, *groups: dict[str, Any]) -> dict[str, Any]:
     return {
         "SITE_TITLE": _("Taswiya"),
@@ -43,6 +52,7 @@ CONSOLE_LOOK = _look(
         (_("Requirements"), "shield", "admin:requirements"),
         (_("Timetable"), "schedule", "admin:timetable"),
     ),
+    _register("admin"),
     _group(
         _("Market"),
         (_("Members"), "groups", "admin:brokers_member_changelist"),
@@ -65,6 +75,7 @@ PORTAL_LOOK = _look(
         (_("Nets"), "swap_horiz", "portal:nets"),
         (_("Requirements"), "shield", "portal:requirements"),
     ),
+    _register("portal"),
     _group(
         _("Market"),
         (_("Securities"), "candlestick_chart", "portal:securities"),

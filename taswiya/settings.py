@@ -135,6 +135,9 @@ SPECTACULAR_SETTINGS = {
     "ENUM_NAME_OVERRIDES": {
         "MemberKind": "brokers.models.Member.Kind",
         "RequirementKind": "guarantee_fund.models.Requirement.Kind",
+        "AccountKind": "depository.models.Account.Kind",
+        "LoadStatus": "foundation.models.Load.Status",
+        "ProposalStatus": "foundation.models.Proposal.Status",
         "Basis": "guarantee_fund.models.Requirement.Basis",
     },
 }

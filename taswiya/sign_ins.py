@@ -29,7 +29,7 @@ def ready_made_sign_ins(home: Home, *, by: Actor) -> SignIns:
         sign_ins = SignIns(**json.loads(home.read(FILE)))
     # The broker with the largest cash contribution has the most to show.
     largest = Requirement.objects.filter(kind=Requirement.Kind.CASH).order_by("-as_of", "-amount", "id")[0]
-    members: dict[str, Member | None] = {"admin": None, "broker": largest.member}
+    members: dict[str, Member | None] = {"admin": None, "officer": None, "broker": largest.member}
     if custodian := Member.objects.filter(kind=Member.Kind.CUSTODIAN).first():
         members["custodian"] = custodian
 
@@ -37,7 +37,7 @@ def ready_made_sign_ins(home: Home, *, by: Actor) -> SignIns:
         is_known = name in sign_ins.passwords
         password = sign_ins.passwords.setdefault(name, new_password())
         if not (user := User.objects.filter(username=name).first()):
-            role = User.Role.MEMBER if member else User.Role.ADMINISTRATOR
+            role = User.Role.MEMBER if member else User.Role.ADMINISTRATOR if name == "admin" else User.Role.OFFICER
             add_user(name=name, role=role, member=member, password=password, by=by)
         elif not is_known:
             user.set_password(password)

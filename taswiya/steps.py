@@ -10,13 +10,14 @@ from foundation.models import Market
 from foundation.rules import Rules
 from guarantee_fund.requirements.recalculation import recalculate
 from taswiya.demo import trading as demo
+from taswiya.verification import verify
 
 
 @dataclass(frozen=True)
 class Step:
     """`due` gives the step's hour on a date, or nothing if it does not run that day. `run` returns its warnings.
 
-    A routine step runs every business day, and is left out of the list of what is coming.
+    A routine step runs daily, and is left out of the lists of what is coming and of what a command ran.
     """
 
     name: str
@@ -39,10 +40,25 @@ def _recalculation(kind: str, label: str) -> Step:
     return Step(f"recalculate_{kind}", label, due, run)
 
 
+def _check_the_day(day: date) -> list[Message]:
+    verify(day=day, by=TIMETABLE)
+    return []
+
+
 # Steps that fall due together run in this order. The cash formula needs the guarantee.
-STEPS = (
+RECALCULATIONS = (
     _recalculation("guarantee", translatable("Recalculate bank guarantees")),
     _recalculation("cash", translatable("Recalculate cash contributions")),
+)
+STEPS = (
+    *RECALCULATIONS,
+    Step(
+        "verify",
+        translatable("Check the day's books"),
+        lambda day, rules: rules.value("timetable.end_of_day", day),
+        _check_the_day,
+        is_routine=True,
+    ),
 )
 DEMO_STEP = Step(
     "demo_trading", translatable("Invent the demo market's trades"), demo.closing_time, demo.trade_on, is_routine=True

@@ -114,7 +114,8 @@ def _run(due: Due, outcome: Outcome) -> bool:
         kind = type(error).__name__
         _alert(due, Message("step_failed", "A fault in the system stopped it ({kind}). See the log.", kind=kind))
         return False
-    outcome.ran.append(due)
+    if not due.step.is_routine:
+        outcome.ran.append(due)
     outcome.warnings += warnings
     return True
 

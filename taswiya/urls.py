@@ -5,11 +5,13 @@ from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitVie
 
 from brokers import api as brokers
 from depository import api as depository
+from depository.register import api as register
 from foundation.web import api as foundation
 from guarantee_fund import api as fund
 from settlement import api as settlement
 from taswiya.sites import Portal
 from taswiya.web import api, public
+from taswiya.web.approvals import api as approvals
 
 api_routes = [
     path("", public.api_root),
@@ -25,6 +27,16 @@ api_routes = [
     path("requirements/", fund.Requirements.as_view()),
     path("requirements/<int:id>/", fund.Calculation.as_view()),
     path("recalculations/", fund.Recalculations.as_view()),
+    path("accounts/", register.Accounts.as_view()),
+    path("holdings/", register.Holdings.as_view()),
+    path("movements/", register.Movements.as_view()),
+    path("restrictions/", register.Restrictions.as_view()),
+    path("actions/<str:name>/", approvals.Actions.as_view()),
+    path("proposals/", approvals.Proposals.as_view()),
+    path("proposals/<int:id>/", approvals.ProposalDetail.as_view()),
+    path("proposals/<int:id>/approve/", approvals.Approval.as_view()),
+    path("proposals/<int:id>/reject/", approvals.Rejection.as_view()),
+    path("verifications/", api.Verifications.as_view()),
     path("loads/", api.Loads.as_view(), name="loads"),
     path("loads/<int:id>/", api.LoadDetail.as_view(), name="load"),
     path("timetable/", api.Timetable.as_view()),

@@ -4,7 +4,7 @@ import pytest
 from django.db import connection
 from hypothesis import settings
 
-from tests.market import TestMarket
+from tests.market import OPENING, TestMarket, day
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
@@ -30,3 +30,16 @@ def real_data():
     if not folder.is_dir():
         pytest.skip("The real trade files are not in ../shared/data")
     return folder
+
+
+@pytest.fixture
+def register(db, tmp_path):
+    """Brokers A and B and the custodian C, on Sunday 2 February 2025. Investor 5001 has accounts at A and C."""
+    market = TestMarket.create(tmp_path, start=day("2025-02-02"))
+    kinds = {"A": "broker", "B": "broker", "C": "custodian"}
+    market.load(
+        "members", "code,name,kind,admitted_on\n" + "".join(f"{c},{c},{k},2020-01-01\n" for c, k in kinds.items())
+    )
+    market.load("securities", "symbol,name,segment,currency,close\nX,X,first,JOD,1\nY,Y,first,JOD,1\n")
+    assert market.load("holdings", OPENING).added == 4
+    return market

@@ -2,13 +2,17 @@
 
 import io
 import itertools
+import threading
+from concurrent.futures import ThreadPoolExecutor
 from datetime import date, datetime, timedelta
 from decimal import Decimal
 
 from django.core.management import call_command
+from django.db import connection
 from django.test import Client
 
 from brokers.models import Member, User
+from depository.register.holdings import holdings_report
 from foundation.audit import Actor
 from foundation.market import create_market, the_market
 from foundation.models import Load
@@ -28,6 +32,12 @@ OPERATOR = Actor("operator:test", is_operator=True)
 TODAY = date(2026, 12, 1)
 HEADER = "contract,trade_date,symbol,buyer,seller,quantity,price"
 WIDE_HEADER = HEADER + ",buyer_custodian,seller_custodian,settlement,currency"
+OPENING = """member,account,symbol,quantity,investor,name,kind
+A,101,X,1000,5001,First Investor,
+A,102,X,50,5002,Second Investor,margin
+C,900,X,7,5001,First Investor,
+B,house,X,300,,,
+"""
 
 
 def day(text):
@@ -112,6 +122,15 @@ class TestMarket:
     def required(self, code, on=None):
         return tuple(self.requirement(code, kind, on).amount for kind in ("guarantee", "cash"))
 
+    def holdings(self, on=None):
+        """Settled and free units."""
+        rows = holdings_report(Selection(on and day(on))).rows
+        return {f"{r['member']}/{r['account']} {r['symbol']}": (r["quantity"], r["free"]) for r in rows}
+
+    def perform(self, action, **arguments):
+        pairs = (f"{name}={value}" for name, value in {"reference": "Test", **arguments}.items())
+        return self.command("perform", action, *pairs)[0]
+
     def set_rule(self, key, value, since):
         set_rule(key=key, value=value, since=day(since), source="Test decision", by=OPERATOR)
 
@@ -134,3 +153,18 @@ class TestMarket:
 
 def dinars(*amounts):
     return tuple(Decimal(amount) for amount in amounts)
+
+
+def at_once(work, arguments):
+    """Run `work` on each argument at the same moment, each with a connection of its own."""
+    start = threading.Barrier(len(arguments))
+
+    def run(argument):
+        start.wait()
+        try:
+            return work(argument)
+        finally:
+            connection.close()
+
+    with ThreadPoolExecutor(len(arguments)) as pool:
+        return list(pool.map(run, arguments))

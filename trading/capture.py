@@ -7,6 +7,7 @@ from datetime import date
 import polars as pl
 from django.db import IntegrityError, connection, transaction
 
+from depository.models import HOUSE_ACCOUNT
 from foundation.loads import Job
 from foundation.locks import Lock, lock
 from foundation.messages import Message, listing
@@ -14,7 +15,7 @@ from foundation.tables.reader import Table
 from foundation.tables.spool import Spool
 from trading.bulk import ROWS_AT_A_TIME, copy_rows
 from trading.checks import sound_contracts, valued
-from trading.models import HOUSE_ACCOUNT, Contract
+from trading.models import Contract
 from trading.parties import Parties
 
 # Each field of a contract's contents, and the file's column that it comes from.

@@ -3,11 +3,9 @@ from typing import Any
 from django.db import models
 
 from brokers.models import Member
-from depository.models import Security
+from depository.models import HOUSE_ACCOUNT, Security
 from foundation.models import Load
 from foundation.schema import amount_field, append_only, price_field
-
-HOUSE_ACCOUNT = "house"
 
 
 def _reference(model: type[models.Model], **options: Any) -> "models.ForeignKey[Any, Any]":

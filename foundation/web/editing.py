@@ -11,11 +11,12 @@ from unfold.admin import ModelAdmin
 
 from foundation import audit
 from foundation.audit import Changes
+from foundation.language import say
 from foundation.locks import Lock, lock
-from foundation.messages import Message
+from foundation.messages import Message, Refusal
 from foundation.tables.kinds import Style
 from foundation.tables.layout import Layout
-from foundation.web.forms import IsoDateField, refusals_as_errors
+from foundation.web.forms import IsoDateField
 
 
 def changes_in(form: forms.ModelForm[Any]) -> Changes:
@@ -25,15 +26,15 @@ def changes_in(form: forms.ModelForm[Any]) -> Changes:
     return {name: (old, new) for name, (old, new) in pairs.items() if old != new}
 
 
-def clean_like_a_file(form: forms.ModelForm[Any], layout: Layout) -> None:
-    """Put typed text through the checks of the file's column of the same name."""
+def clean_like_a_file(form: forms.BaseForm, layout: Layout, fields: dict[str, str] | None = None) -> None:
+    """Put typed text through the checks of a file's column. `fields` maps columns to fields of another name."""
     for column in layout.columns:
-        if isinstance(text := form.cleaned_data.get(column.name), str) and text:
+        name = (fields or {}).get(column.name, column.name)
+        if isinstance(text := form.cleaned_data.get(name), str) and text:
             try:
-                with refusals_as_errors():
-                    form.cleaned_data[column.name] = column.kind.parse(text, Style())
-            except forms.ValidationError as error:
-                form.add_error(column.name, f"“{text}” {error.messages[0]}")
+                form.cleaned_data[name] = column.kind.parse(text, Style())
+            except Refusal as refusal:
+                form.add_error(name, f"“{text}” {say(refusal.message, on_page=True)}")
 
 
 class AuditedAdmin(ModelAdmin):

@@ -19,9 +19,10 @@ from foundation.rules import Rules
 from guarantee_fund.requirements.recalculation import recalculate
 from settlement import history
 from taswiya.demo import files
+from taswiya.demo.register import build_register
 from taswiya.demo.trading import DEMO, load_generated
 from taswiya.home import Home
-from taswiya.steps import STEPS
+from taswiya.steps import RECALCULATIONS
 from taswiya.timetable import run_until
 
 MONTHS = 14
@@ -57,8 +58,9 @@ def build_demo(*, now: datetime, by: Actor, months: int = MONTHS) -> date:
         data = files.trades_file(its_days, today)
         load_generated("history", history.LOADER, f"demo-trades-{month}.csv", data, today=today)
     for day in days_between(months_before(today, months - 3), today - DAY):
-        for step in STEPS:
+        for step in RECALCULATIONS:
             if step.due(day, rules):
                 step.run(day)
     recalculate(as_of=days[-1], by=DEMO)
+    build_register(opened_on=days[-1], today=today)
     return days[-1]

@@ -18,10 +18,12 @@ DEMO = Actor("system:demo", is_operator=True)
 CLOSES_AT = time(15)
 
 
-def load_generated(kind: str, loader: Loader, name: str, data: bytes, *, today: date) -> None:
-    market, stream = the_market(), io.BytesIO(data)
-    load = describe_load(kind=kind, name=name, sha256=digest_of(stream), options=Options(), by=DEMO)
-    reading = read_file(name, stream, loader.layout(market), Options())
+def load_generated(
+    kind: str, loader: Loader, name: str, data: bytes, *, today: date, options: Options | None = None
+) -> None:
+    market, stream, options = the_market(), io.BytesIO(data), options or Options()
+    load = describe_load(kind=kind, name=name, sha256=digest_of(stream), options=options, by=DEMO)
+    reading = read_file(name, stream, loader.layout(market), options)
     store_reading(load, loader, reading, market=market, today=today, by=DEMO)
     if load.errors:
         raise Refusal("demo_refused", "{cause}", cause=Finding.from_json(load.errors[0]).located())

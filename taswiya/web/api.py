@@ -24,10 +24,11 @@ from foundation.tables.options import DATE_ORDERS, DECIMAL_MARKS
 from foundation.tables.writer import CONTENT_TYPES, write_report
 from foundation.web.api import MessageSerializer
 from foundation.web.refusals import REFUSAL, check_form
-from taswiya.catalogue import LOADERS, OWN_REPORTS, PUBLIC_REPORTS, REPORTS
+from taswiya.catalogue import OWN_REPORTS, PUBLIC_REPORTS, REPORTS
 from taswiya.timetable import upcoming
+from taswiya.verification import verify
 from taswiya.web.public import is_ticking
-from taswiya.web.upload import UploadForm
+from taswiya.web.upload import KINDS, UploadForm
 
 
 class FindingSerializer(serializers.Serializer[dict[str, Any]]):
@@ -63,7 +64,7 @@ class LoadDetailSerializer(LoadSerializer):
 class UploadSerializer(serializers.Serializer[None]):
     """UploadForm's fields, for the schema."""
 
-    kind = serializers.ChoiceField(list(LOADERS))
+    kind = serializers.ChoiceField(list(KINDS))
     file = serializers.FileField()
     dry_run = serializers.BooleanField(required=False)
     date = serializers.DateField(required=False)
@@ -154,3 +155,17 @@ class Timetable(APIView):
             "alerts": [alert.message for alert in open_alerts()],
         }
         return Response(TimetableSerializer(state).data)
+
+
+class CheckSerializer(serializers.Serializer[Any]):
+    check = serializers.CharField()
+    findings = MessageSerializer(many=True)
+
+
+class Verifications(APIView):
+    @extend_schema(request=None, responses=CheckSerializer(many=True))
+    def post(self, request: Request) -> Response:
+        """Check all of the books now, as `taswiya verify` does. Officers only."""
+        results = verify(by=officer_of(request).actor)
+        rows = [{"check": check.name, "findings": [f.to_json() for f in found]} for check, found in results.items()]
+        return Response(CheckSerializer(rows, many=True).data)

@@ -1,16 +1,20 @@
 """The first pages of the console and the portal, and the timetable's."""
 
+from django.contrib import messages
 from django.db.models import Count, Max, Min, Sum
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import get_object_or_404
+from django.shortcuts import get_object_or_404, redirect
 from django.utils.translation import gettext as _
+from django.views.decorators.http import require_POST
 
 from brokers.models import Member
-from brokers.scope import members_seen_by, user_of
+from brokers.scope import members_seen_by, officer_of, user_of
 from foundation.alerts import open_alerts
+from foundation.approvals import proposals_of
+from foundation.language import say
 from foundation.market import the_market
 from foundation.messages import Message
-from foundation.models import Load
+from foundation.models import AuditEntry, Load, Proposal
 from foundation.reports import Selection
 from foundation.web.paging import page_of, render_page
 from guarantee_fund.requirements.in_force import positions, totals
@@ -20,7 +24,12 @@ from settlement.obligations import nets, obligation
 from taswiya.models import StepRun
 from taswiya.steps import steps_of
 from taswiya.timetable import upcoming
+from taswiya.verification import CHECKS, verify
 from taswiya.web.public import is_ticking
+
+
+def _awaiting(member_id: int | None) -> int:
+    return proposals_of(member_id).filter(status=Proposal.Status.OPEN).count()
 
 
 def console_page(request: HttpRequest) -> HttpResponse:
@@ -33,6 +42,7 @@ def console_page(request: HttpRequest) -> HttpResponse:
         "history": TradeDay.objects.aggregate(
             days=Count("*"), first=Min("date"), last=Max("date"), total=Sum("contracts")
         ),
+        "awaiting": _awaiting(None),
         "brokers": Member.objects.filter(kind=Member.Kind.BROKER).count(),
         "custodians": Member.objects.filter(kind=Member.Kind.CUSTODIAN).count(),
         "totals": totals(in_force),
@@ -50,6 +60,7 @@ def member_page(request: HttpRequest, number: int | None = None) -> HttpResponse
     selection = Selection(member_id=member.pk)
     context = {
         "member": member,
+        "awaiting": _awaiting(member.pk),
         "position": next(positions(selection), None),
         "charts": nets_charts(request, member, selection),
         "rows": [obligation(net) for net in nets(selection).reverse()[:10]],
@@ -66,7 +77,19 @@ def timetable_page(request: HttpRequest) -> HttpResponse:
         "alerts": open_alerts(),
         "is_ticking": is_ticking(market),
         "upcoming": upcoming(market, 5),
+        "checks": [Message(check.name, check.label) for check in CHECKS],
+        "verified": AuditEntry.objects.filter(action="books.verified").first(),
         "page": page,
         "runs": [(labels.get(run.step, run.step), run) for run in page],
     }
     return render_page(request, "taswiya/timetable.html", _("Timetable"), context)
+
+
+@require_POST
+def verify_page(request: HttpRequest) -> HttpResponse:
+    findings = [finding for found in verify(by=officer_of(request).actor).values() for finding in found]
+    for finding in findings:
+        messages.error(request, say(finding, on_page=True))
+    if not findings:
+        messages.success(request, _("The books pass every check."))
+    return redirect("admin:timetable")

@@ -6,10 +6,12 @@ from django.http import HttpResponse
 
 from brokers import pages as brokers
 from depository import pages as depository
+from depository.register import pages as register
 from foundation.web import pages as foundation
 from guarantee_fund import pages as fund
 from settlement import pages as settlement
 from taswiya.web import files, overview
+from taswiya.web.approvals import pages as approvals
 
 Page = tuple[str, Callable[..., HttpResponse], str]
 
@@ -18,6 +20,12 @@ _SHARED: list[Page] = [
     ("nets/contracts/", settlement.contracts_page, "contracts"),
     ("requirements/", fund.requirements_page, "requirements"),
     ("requirements/<int:number>/", fund.working_page, "working"),
+    ("holdings/", register.holdings_page, "holdings"),
+    ("accounts/", register.accounts_page, "accounts"),
+    ("accounts/<int:number>/", register.account_page, "account"),
+    ("approvals/", approvals.list_page, "proposals"),
+    ("approvals/<int:number>/decide/", approvals.decide_page, "decide"),
+    ("approvals/new/<str:name>/", approvals.action_page, "action"),
     ("rules/", foundation.rules_page, "rules"),
     ("tokens/", brokers.tokens_page, "tokens"),
     ("tokens/<int:number>/revoke/", brokers.revoke_page, "revoke_token"),
@@ -31,6 +39,7 @@ CONSOLE: list[Page] = [
     ("files/upload/", files.upload_page, "upload"),
     ("files/<int:number>/", files.load_page, "load"),
     ("timetable/", overview.timetable_page, "timetable"),
+    ("timetable/verify/", overview.verify_page, "verify"),
     ("holidays/proposed/", foundation.proposed_holidays_page, "proposed_holidays"),
 ]
 PORTAL: list[Page] = [

@@ -19,6 +19,8 @@ KINDS = {
     "securities": _("Securities"),
     "holidays": _("Holidays"),
 }
+# Opening balances move securities, which one person may do only on the command line.
+LOADED_KINDS = {**KINDS, "holdings": _("Holdings")}
 _FROM_THE_FILE = ("", _("Work it out from the file"))
 
 

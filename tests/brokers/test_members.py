@@ -66,7 +66,7 @@ def test_one_person_cannot_change_an_iban_by_upload_or_by_form(market):
     [
         ({"code": "a"}, "already has this code"),
         ({"code": "FUND"}, "kept for the Fund"),
-        ({"iban": "JO1"}, "not an IBAN"),
+        ({"bic": "JO1"}, "not a BIC"),
     ],
 )
 def test_the_console_refuses_what_a_file_would(market, fields, said):

@@ -6,9 +6,13 @@ KEPT = {
     "guarantee_fund_requirement": "amount = 1",
     "foundation_auditentry": "actor = 'x'",
     "foundation_rulevalue": "value = '1'",
+    "foundation_journal": "kind = 'x'",
+    "depository_entry": "quantity = 1",
+    "depository_holding": "free = 1",
     "taswiya_steprun": "step = 'x'",
 }
 NEVER_DELETED = [*KEPT, "brokers_member", "depository_security", "foundation_load", "settlement_tradeday"]
+NEVER_DELETED += ["foundation_proposal", "depository_account", "depository_investor", "depository_restriction"]
 
 
 @pytest.mark.parametrize(

@@ -36,7 +36,7 @@ def visit(demo):
                 "request", lambda sent: sent.url.startswith((demo.server.address, "data:")) or problems.append(sent.url)
             )
             page.goto("/")
-            page.click("a[href='/admin/']" if user == "admin" else "a[href='/portal/']")
+            page.click("a[href='/admin/']" if user in ("admin", "officer") else "a[href='/portal/']")
             page.fill("[name=username]", user)
             page.fill("[name=password]", demo.server.passwords[user])
             page.click("button[type=submit]")
@@ -114,6 +114,28 @@ def test_arabic_reads_from_the_right_and_its_figures_from_the_left(visit):
     expect(page.locator("td.field-name").first).to_have_css("text-align", "right")
     page.locator("#nav-sidebar").get_by_text("الصوافي").click()
     expect(page.locator("td.t-strong bdi").first).to_have_css("direction", "ltr")
+
+
+def test_a_broker_proposes_a_pledge_and_an_officer_approves_it(demo, visit):
+    broker = visit("broker")
+    broker.goto("/portal/accounts/")
+    broker.get_by_role("link", name="/1001").click()
+    account, row = broker.url, broker.locator("tr", has=broker.get_by_role("link", name="Pledge")).first
+    free = number(row.locator(".t-number").nth(1).inner_text())
+    row.get_by_role("link", name="Pledge").click()
+    broker.get_by_label("Quantity").fill("40")
+    broker.get_by_label("Reference").fill("Browser loan")
+    broker.get_by_role("button", name="Propose").click()
+    expect(broker.get_by_role("button", name="Approve")).to_have_count(0)
+
+    officer = visit("officer")
+    officer.get_by_role("link", name="Proposals awaiting approval").click()
+    officer.locator("tr", has_text="Browser loan").get_by_role("button", name="Approve").click()
+    expect(officer.get_by_text("Approved: Pledge of 40")).to_be_visible()
+
+    broker.goto(account)
+    assert number(row.locator(".t-number").nth(1).inner_text()) == free - 40
+    assert "FAILED" not in demo.run("verify").stdout
 
 
 def test_the_api_reference_renders(visit):

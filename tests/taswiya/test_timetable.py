@@ -1,7 +1,4 @@
-import threading
-
 import pytest
-from django.db import connection
 
 from foundation.alerts import open_alerts
 from foundation.language import say
@@ -9,7 +6,7 @@ from foundation.market import present, the_market
 from guarantee_fund.models import Requirement
 from taswiya import steps
 from taswiya.models import StepRun
-from tests.market import TestMarket, amman_days, day
+from tests.market import TestMarket, amman_days, at_once, day
 
 
 def traded_market(folder, until="2025-04-06"):
@@ -77,7 +74,7 @@ def test_a_fault_undoes_its_step_and_holds_up_those_after_it(db, tmp_path, monke
         patch.setattr(steps, "recalculate", break_down)
         with pytest.raises(SystemExit):
             market.command("run_until", "2025-01-05 09:00")
-    assert (calculations(), StepRun.objects.count(), open_alerts().count()) == ([], 0, 1)
+    assert (calculations(), StepRun.objects.exclude(step="verify").count(), open_alerts().count()) == ([], 0, 1)
     assert (len(market.run_until("2025-01-05 09:00").ran), open_alerts().count()) == (2, 0)
 
 
@@ -88,14 +85,5 @@ def test_a_market_with_no_broker_passes_its_quarter_end(db, tmp_path):
 
 def test_two_workers_at_the_quarter_end_make_one_calculation(committing_db, tmp_path):
     market = traded_market(tmp_path)
-    start, ran = threading.Barrier(2), []
-
-    def work():
-        start.wait()
-        ran.append(len(market.run_until("2024-12-31 17:00").ran))
-        connection.close()
-
-    workers = [threading.Thread(target=work) for _ in range(2)]
-    [worker.start() for worker in workers]
-    [worker.join() for worker in workers]
+    ran = at_once(lambda moment: len(market.run_until(moment).ran), ["2024-12-31 17:00"] * 2)
     assert (sorted(ran), calculations()) == ([0, 2], [("guarantee", "2024-11-30"), ("cash", "2024-12-31")])

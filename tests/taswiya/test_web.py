@@ -8,12 +8,14 @@ from django.core.management import call_command
 from django.test import Client
 
 from brokers.models import Member
-from foundation.models import Load
+from depository.models import Account
+from foundation.models import Load, Proposal
 from guarantee_fund.models import Requirement
+from taswiya.catalogue import ACTIONS, REPORTS
 from taswiya.tasks import load_upload
 from taswiya.urls import api_routes
 from taswiya.web import routes
-from tests.market import HEADER
+from tests.market import HEADER, day
 
 ON = "2025-06-30"
 MARKUP = "<img src=x onerror=alert(1)>"
@@ -36,17 +38,25 @@ def traded(market):
     )
     market.history(f"9,{ON},X,OWN,RIVAL,1,{MARKUP}", name=MARKUP + ".csv")
     market.recalculate(ON)
+    holdings = f"OWN,OwnAccount,X,5,1,{MARKUP}\nRIVAL,RivalAccount,X,987654,2,RivalName\n"
+    market.load("holdings", "member,account,symbol,quantity,investor,name\n" + holdings, date=day(ON))
+    theirs = {"member": "RIVAL", "account": "RivalAccount", "symbol": "X", "quantity": 1}
+    market.perform("transfer", **theirs, to_member="OWN", to_account="OwnAccount", reference=MARKUP)
+    market.perform("lien", **theirs, reference=f"RivalName {MARKUP}")
+    market.client(member="RIVAL").post("/portal/approvals/new/pledge/", {**theirs, "reference": MARKUP})
+    assert Proposal.objects.exists()
     return market
 
 
 def addresses(prefix, patterns):
     """Each route, for every id that it could take, with and without a choice of member."""
     ids = {*Requirement.objects.values_list("id", flat=True), *Member.objects.values_list("id", flat=True)}
-    ids |= set(Load.objects.values_list("id", flat=True))
+    ids |= {number for model in (Load, Account, Proposal) for number in model.objects.values_list("id", flat=True)}
     for pattern in patterns:
         if "<slug" in pattern:
-            names = ("obligations", "requirements", "contracts", "rules", "holidays", "audit")
-            paths = [f"reports/{name}.{form}" for name in names for form in ("csv", "json")]
+            paths = [f"reports/{name}.{form}" for name in REPORTS for form in ("csv", "json")]
+        elif "<str" in pattern:
+            paths = [pattern.replace("<str:name>", name) for name in ACTIONS]
         else:
             paths = {re.sub("<int:.*?>", str(number), pattern) for number in ids}
         for path in paths:

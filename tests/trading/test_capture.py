@@ -1,8 +1,6 @@
-import threading
 from datetime import date
 
 import pytest
-from django.db import connection
 
 from brokers.models import Member
 from depository.models import Security
@@ -10,7 +8,7 @@ from foundation.models import AuditEntry
 from foundation.tables import decoding, spool
 from settlement.models import Net, TradeDay
 from tests.foundation.tables.samples import zipped
-from tests.market import HEADER, WIDE_HEADER, TestMarket, errors, warnings
+from tests.market import HEADER, WIDE_HEADER, TestMarket, at_once, errors, warnings
 from trading.models import Contract
 
 ONE, TWO = "1,2025-02-02,X,A,B,10,2.5", "2,2025-02-02,X,B,A,4,2.5"
@@ -152,15 +150,6 @@ def test_the_same_undated_bytes_under_another_date_are_not_taken_as_already_load
 def test_two_loads_at_once_store_each_contract_once(committing_db, tmp_path):
     market = TestMarket.create(tmp_path)
     files = [market.file(f"{HEADER}\n{ONE}\n{number},2025-02-02,X,A,B,1,1", f"{number}.csv") for number in range(2, 6)]
-    start, added = threading.Barrier(len(files)), []
-
-    def load(path):
-        start.wait()
-        added.append(market.load_paths("history", [path])[0].added)
-        connection.close()
-
-    threads = [threading.Thread(target=load, args=[path]) for path in files]
-    [thread.start() for thread in threads]
-    [thread.join() for thread in threads]
+    added = at_once(lambda path: market.load_paths("history", [path])[0].added, files)
     assert sorted(added) == [1, 1, 1, 2]
     assert market.nets()["2025-02-02", "A", "JOD"][0] == "29.000"

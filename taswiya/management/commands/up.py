@@ -97,7 +97,8 @@ class Command(MarketCommand):
         else:
             sign_ins = ready_made_sign_ins(home, by=self.operator)
             for name, password in sign_ins.passwords.items():
-                lines.append(f"{places.get(name, places['broker'])} user: {name:<10} password: {password}")
+                place = places["admin" if name in ("admin", "officer") else "broker"]
+                lines.append(f"{place} user: {name:<10} password: {password}")
             lines.append(f"  API      {address}/api/v1/docs/  the broker's token: {sign_ins.token}")
         lines += ["", f"For commands on this market: export TASWIYA_HOME={shlex.quote(str(home.path))}"]
         return [*lines, "Press Ctrl-C to stop."]

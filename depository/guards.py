@@ -1,0 +1,51 @@
+"""The triggers by which PostgreSQL itself keeps the securities ledger sound. Each runs once for a whole statement."""
+
+import pgtrigger
+
+_POST = """
+    IF EXISTS (SELECT FROM added GROUP BY journal_id, security_id HAVING sum(quantity) <> 0) THEN
+        RAISE EXCEPTION 'The entries of a journal must balance in each security' USING ERRCODE = 'check_violation';
+    END IF;
+    IF EXISTS (
+        SELECT journal_id FROM added
+        EXCEPT SELECT id FROM foundation_journal WHERE id IN (SELECT journal_id FROM added) AND created_at = now()
+    ) THEN
+        RAISE EXCEPTION 'Entries need a journal of their own transaction' USING ERRCODE = 'check_violation';
+    END IF;
+    MERGE INTO depository_holding held
+    USING (
+        SELECT account_id, security_id,
+               coalesce(sum(quantity) FILTER (WHERE state = 'free'), 0) AS free,
+               coalesce(sum(quantity) FILTER (WHERE state = 'pledged'), 0) AS pledged,
+               coalesce(sum(quantity) FILTER (WHERE state = 'liened'), 0) AS liened,
+               coalesce(sum(quantity) FILTER (WHERE state = 'frozen'), 0) AS frozen
+        FROM added WHERE account_id IS NOT NULL GROUP BY account_id, security_id
+    ) moved ON (held.account_id, held.security_id) = (moved.account_id, moved.security_id)
+    WHEN MATCHED THEN UPDATE SET
+        free = held.free + moved.free, pledged = held.pledged + moved.pledged,
+        liened = held.liened + moved.liened, frozen = held.frozen + moved.frozen
+    WHEN NOT MATCHED THEN INSERT (account_id, security_id, free, pledged, liened, frozen)
+        VALUES (moved.account_id, moved.security_id, moved.free, moved.pledged, moved.liened, moved.frozen);
+    RETURN NULL;
+"""
+POST_ENTRIES = pgtrigger.Trigger(
+    name="post_entries",
+    level=pgtrigger.Statement,
+    when=pgtrigger.After,
+    operation=pgtrigger.Insert,
+    referencing=pgtrigger.Referencing(new="added"),
+    func=_POST,
+)
+
+ONLY_FROM_ENTRIES = pgtrigger.Trigger(
+    name="only_from_entries",
+    level=pgtrigger.Statement,
+    when=pgtrigger.Before,
+    operation=pgtrigger.Insert | pgtrigger.Update | pgtrigger.Delete | pgtrigger.Truncate,
+    func="""
+        IF pg_trigger_depth() < 2 THEN
+            RAISE EXCEPTION '% is not allowed on %', TG_OP, TG_TABLE_NAME USING ERRCODE = 'restrict_violation';
+        END IF;
+        RETURN NULL;
+    """,
+)

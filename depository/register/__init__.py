@@ -1,0 +1,1 @@
+"""The register: who holds what, and every way in which that changes."""

@@ -1,0 +1,174 @@
+"""What staff and members can ask of the register."""
+
+from datetime import date
+from typing import Any
+
+from django import forms
+from django.utils.translation import gettext_lazy as _
+
+from brokers.models import Member
+from brokers.scope import MemberField
+from depository.models import Account, Security, State
+from depository.register import movements
+from depository.register.accounts import Particulars, open_account
+from depository.register.holdings import restrictions_of
+from depository.register.opening import LAYOUT
+from foundation.approvals import Action
+from foundation.audit import Actor
+from foundation.messages import Message, Refusal
+from foundation.tables.text import code_key
+from foundation.web.editing import clean_like_a_file
+
+MOST_UNITS = 10**12 - 1
+
+
+def _reference() -> forms.CharField:
+    return forms.CharField(label=_("Reference"), max_length=200, help_text=_("The document or order behind this."))
+
+
+class OnAccount(Action):
+    """Staff name the member. For a member's user it is always their own."""
+
+    member = MemberField(Member.objects.all(), required=True)
+    account = forms.CharField(label=_("Account"), max_length=64)
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        if self.member_id is not None:
+            self.fields["member"] = MemberField(Member.objects.filter(pk=self.member_id), widget=forms.HiddenInput)
+
+    def clean_member(self) -> Member:
+        member: Member = self.cleaned_data["member"] or Member.objects.get(pk=str(self.member_id))
+        return member
+
+
+class OpenAccount(OnAccount):
+    name = "open_account"
+    title = _("Open an account")
+    for_members = True
+    needs_approval = False
+
+    kind = forms.ChoiceField(label=_("Kind"), required=False, choices=[("", _("The usual one")), *Account.Kind.choices])
+    investor = forms.CharField(label=_("Center Number"), max_length=64)
+    investor_name = forms.CharField(label=_("Investor's name"), max_length=200)
+
+    def clean(self) -> None:
+        clean_like_a_file(self, LAYOUT, fields={"name": "investor_name"})
+
+    def perform(self, *, on: date, by: Actor) -> Message:
+        data = self.cleaned_data
+        said = Particulars(data["member"], data["account"], data["kind"], data["investor"], data["investor_name"])
+        return open_account(said, by=by)
+
+
+class OnHolding(OnAccount):
+    symbol = forms.CharField(label=_("Symbol"), max_length=64)
+    quantity = forms.IntegerField(label=_("Quantity"), min_value=1, max_value=MOST_UNITS)
+    reference = _reference()
+
+    def clean_symbol(self) -> Security:
+        if security := Security.objects.filter(key=code_key(self.cleaned_data["symbol"])).first():
+            return security
+        raise forms.ValidationError(_("There is no such security."), code="unknown_security")
+
+    def clean_account(self) -> Account | None:
+        if "member" not in self.cleaned_data:
+            return None
+        if account := _account(self.cleaned_data["member"], self.cleaned_data["account"]):
+            return account
+        raise forms.ValidationError(_("The member has no such account."), code="unknown_account")
+
+    def terms(self, on: date, by: Actor) -> dict[str, Any]:
+        data = self.cleaned_data
+        named = {name: data[name] for name in ("account", "quantity", "reference")}
+        return {**named, "security": data["symbol"], "on": on, "by": by}
+
+
+def _account(member: Member | None, number: str) -> Account | None:
+    return Account.objects.filter(member=member, key=code_key(number)).first()
+
+
+class Deposit(OnHolding):
+    name = "deposit"
+    title = _("Deposit units")
+
+    def perform(self, *, on: date, by: Actor) -> Message:
+        return movements.deposit(**self.terms(on, by))
+
+
+class Withdraw(OnHolding):
+    name = "withdraw"
+    title = _("Withdraw units")
+
+    def perform(self, *, on: date, by: Actor) -> Message:
+        return movements.withdraw(**self.terms(on, by))
+
+
+class Transfer(OnHolding):
+    name = "transfer"
+    title = _("Transfer free of payment")
+    for_members = True
+    field_order = ["member", "account", "symbol", "quantity", "to_member", "to_account"]
+
+    to_member = forms.CharField(label=_("To the member with the code"), max_length=64)
+    to_account = forms.CharField(label=_("To the account"), max_length=64)
+
+    def perform(self, *, on: date, by: Actor) -> Message:
+        data = self.cleaned_data
+        to = _account(Member.objects.filter(key=code_key(data["to_member"])).first(), data["to_account"])
+        named = f"{data['to_member']}/{data['to_account']}"
+        investor = data["account"].investor_id
+        # One answer for both cases, so that a member learns nothing of accounts that are not its own client's.
+        if self.member_id is not None and not (to and investor and to.investor_id == investor):
+            raise Refusal(
+                "other_investor",
+                "{account} is not an account of the same investor. Only the Center can change who owns units.",
+                account=named,
+            )
+        if to is None:
+            raise Refusal("unknown_account", "There is no account {account}.", account=named)
+        return movements.transfer(**self.terms(on, by), to=to)
+
+
+class Restrict(OnHolding):
+    state: str
+    for_members = True
+
+    def perform(self, *, on: date, by: Actor) -> Message:
+        return movements.restrict(**self.terms(on, by), state=self.state, by_member=self.member_id is not None)
+
+
+class Pledge(Restrict):
+    name, title, state = "pledge", _("Pledge units"), State.PLEDGED.value
+
+
+class Lien(Restrict):
+    name, title, state = "lien", _("Place a lien"), State.LIENED.value
+
+
+class Freeze(Restrict):
+    name, title, state = "freeze", _("Freeze units"), State.FROZEN.value
+
+
+class Release(Action):
+    name = "release"
+    title = _("Release a restriction")
+    for_members = True
+
+    restriction = forms.IntegerField(label=_("Restriction number"), min_value=1)
+    quantity = forms.IntegerField(
+        label=_("Quantity"), min_value=1, max_value=MOST_UNITS, required=False, help_text=_("Leave empty for all.")
+    )
+    reference = _reference()
+
+    def perform(self, *, on: date, by: Actor) -> Message:
+        data = self.cleaned_data
+        if not (restriction := restrictions_of(self.member_id).filter(pk=data["restriction"]).first()):
+            raise Refusal("unknown_restriction", "There is no restriction {number}.", number=data["restriction"])
+        by_member = self.member_id is not None
+        return movements.release(
+            restriction, data["quantity"], reference=data["reference"], by_member=by_member, on=on, by=by
+        )
+
+
+ACTIONS: tuple[type[Action], ...] = (OpenAccount, Transfer, Pledge, Lien, Freeze, Release, Deposit, Withdraw)

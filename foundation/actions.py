@@ -1,0 +1,36 @@
+from datetime import date
+from typing import Any
+
+from django import forms
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
+
+from foundation.approvals import Action
+from foundation.audit import Actor
+from foundation.market import the_market
+from foundation.messages import Message
+from foundation.money import SCALES
+from foundation.rulebook import DEFINITIONS, definition_of
+from foundation.rules import set_rule
+from foundation.web.forms import IsoDateField
+
+
+def _rules() -> list[tuple[str, Any]]:
+    own = the_market().currency
+    keys = [*DEFINITIONS, *(f"rate.{currency}" for currency in SCALES if currency != own)]
+    return [(key, f"{gettext(definition_of(key).label)} ({key})") for key in keys]
+
+
+class SetRule(Action):
+    name = "set_rule"
+    title = _("Change a rule")
+
+    rule = forms.ChoiceField(label=_("Rule"), choices=_rules)
+    value = forms.CharField(label=_("Value"), max_length=200, widget=forms.TextInput({"dir": "ltr"}))
+    since = IsoDateField(label=_("From"))
+    source = forms.CharField(label=_("Source"), max_length=200, help_text=_("The decision or article that sets it."))
+
+    def perform(self, *, on: date, by: Actor) -> Message:
+        data = self.cleaned_data
+        set_rule(key=data["rule"], value=data["value"], since=data["since"], source=data["source"], by=by)
+        return Message("set_rule", "{rule} becomes {value} from {since}, under {source}", **data)

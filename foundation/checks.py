@@ -1,0 +1,31 @@
+"""An invariant of the books, as a query for the places where it does not hold."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import date
+
+from django.db import connection
+
+from foundation.messages import Message
+
+MOST_FINDINGS = 20
+
+
+@dataclass(frozen=True)
+class Check:
+    """The query's columns fill the gaps in `finding`. It looks only at what `%(first)s` to `%(last)s` touched.
+
+    One query sees one moment, so a check needs no lock and can run beside a load.
+    """
+
+    name: str
+    label: str
+    finding: str
+    query: str
+
+    def findings(self, first: date, last: date) -> Iterator[Message]:
+        with connection.cursor() as cursor:
+            cursor.execute(f"{self.query} LIMIT {MOST_FINDINGS}", {"first": first, "last": last})
+            names = [column.name for column in cursor.description]
+            rows = cursor.fetchall()
+        return (Message(self.name, self.finding, **dict(zip(names, row, strict=True))) for row in rows)

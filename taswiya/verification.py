@@ -1,0 +1,40 @@
+"""Checking the books. A finding raises an alert, which only a clean check of all days clears."""
+
+from datetime import date
+
+from django.db import transaction
+
+from depository.register import checks as register
+from foundation import audit
+from foundation.alerts import clear_alert, raise_alert
+from foundation.audit import Actor
+from foundation.calendar import EARLIEST, LATEST
+from foundation.checks import Check
+from foundation.messages import Message
+from settlement import checks as nets
+
+CHECKS = (*register.CHECKS, *nets.CHECKS)
+
+
+def verify(*, by: Actor, day: date | None = None) -> dict[Check, list[Message]]:
+    """Check everything, or only what one day touched, which takes no longer as the years pile up."""
+    results = {check: list(check.findings(day or EARLIEST, day or LATEST)) for check in CHECKS}
+    with transaction.atomic():
+        for check, findings in results.items():
+            if findings:
+                message = Message("books_wrong", "A check of the books failed. {finding}", finding=findings[0])
+                raise_alert(f"verify/{check.name}", message)
+            elif day is None:
+                clear_alert(f"verify/{check.name}")
+        if day is None:
+            failed = sum(map(bool, results.values()))
+            audit.record(
+                Message(
+                    "books.verified",
+                    "Checked the books. Checks: {checks}. Failed: {failed}.",
+                    checks=len(CHECKS),
+                    failed=failed,
+                ),
+                by=by,
+            )
+    return results

@@ -1,0 +1,1 @@
+"""Proposing and deciding, in the console, the portal and the API."""

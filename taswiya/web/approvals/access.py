@@ -1,0 +1,32 @@
+"""Who may propose what, and who may decide it."""
+
+from django.core.exceptions import PermissionDenied
+from django.http import Http404
+from django.shortcuts import get_object_or_404
+
+from brokers.models import User
+from foundation.approvals import Action, proposals_of
+from foundation.models import Proposal
+from taswiya.catalogue import ACTIONS
+
+
+def actions_open_to(user: User) -> dict[str, type[Action]]:
+    return {
+        name: action for name, action in ACTIONS.items() if user.may_change or (user.may_propose and action.for_members)
+    }
+
+
+def action_for(user: User, name: str) -> type[Action]:
+    if name not in ACTIONS:
+        raise Http404
+    if name not in actions_open_to(user):
+        raise PermissionDenied
+    return ACTIONS[name]
+
+
+def proposal_to_decide(user: User, number: int) -> Proposal:
+    """An officer decides any proposal. A member's user decides those of their own colleagues."""
+    proposal = get_object_or_404(proposals_of(user.member_id), pk=number)
+    if not user.may_propose:
+        raise PermissionDenied
+    return proposal

@@ -1,0 +1,70 @@
+from contextlib import contextmanager
+
+import pytest
+from django.db import connection
+
+from foundation.alerts import open_alerts
+from taswiya.verification import verify
+from tests.market import OPERATOR
+
+
+@contextmanager
+def guards_off():
+    with connection.cursor() as cursor:
+        cursor.execute("SET LOCAL session_replication_role = replica")
+        yield cursor
+        cursor.execute("SET LOCAL session_replication_role = origin")
+
+
+@pytest.fixture
+def busy(register):
+    register.perform("pledge", member="A", account="101", symbol="X", quantity=10)
+    register.trade(buyer="A", seller="B", value=100, on="2025-02-02", custodians=("C", ""))
+    register.trade(buyer="A", seller="B", value=5, on="2025-02-02", settlement="direct")
+    register.close()
+    return register
+
+
+def test_sound_books_pass(busy):
+    assert [line.split()[0] for line in busy.command("verify")[0].splitlines()] == ["ok"] * 4
+    busy.run_until("2025-02-02 17:00")
+    assert not open_alerts().exists()
+
+
+DAMAGE = {
+    "UPDATE depository_entry SET quantity = -1 WHERE account_id IS NULL": "journals_balance",
+    "UPDATE depository_holding SET free = 8 WHERE free = 7": "holdings_match_entries",
+    "DELETE FROM depository_holding WHERE free = 7": "holdings_match_entries",
+    "UPDATE depository_restriction SET remaining = 9": "restrictions_match_holdings",
+    "UPDATE settlement_net SET bought = 100.001 WHERE bought = 100": "nets_match_contracts",
+    "DELETE FROM settlement_net WHERE sold = 100": "nets_match_contracts",
+    "DELETE FROM trading_contract WHERE NOT is_direct": "nets_match_contracts",
+}
+
+
+@pytest.mark.parametrize("statement", DAMAGE)
+def test_damage_is_found_that_evening_and_by_the_command(busy, statement):
+    with guards_off() as cursor:
+        cursor.execute(statement)
+    busy.run_until("2025-02-03 17:00")
+    assert f"verify/{DAMAGE[statement]}" in [alert.key for alert in open_alerts()]
+    with pytest.raises(SystemExit, match="1"):
+        busy.command("verify")
+
+
+def test_a_holding_with_no_entries_is_found_and_a_clean_check_clears_the_alert(busy):
+    invent = "SELECT a.id, s.id, 5, 0, 0, 0 FROM depository_account a, depository_security s"
+    invent += " WHERE number = '900' AND symbol = 'Y'"
+    with guards_off() as cursor:
+        cursor.execute(
+            f"INSERT INTO depository_holding (account_id, security_id, free, pledged, liened, frozen) {invent}"
+        )
+    officer = busy.client("officer")
+    assert "The holding of Y in C/900 is not the sum" in officer.post("/admin/timetable/verify/", follow=True).text
+    assert open_alerts().count() == 1
+
+    with guards_off() as cursor:
+        cursor.execute("DELETE FROM depository_holding WHERE free = 5")
+    assert [row["findings"] for row in officer.post("/api/v1/verifications/").json()] == [[]] * 4
+    assert not open_alerts().exists()
+    assert not any(verify(by=OPERATOR).values())
