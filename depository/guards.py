@@ -1,4 +1,4 @@
-"""The triggers by which PostgreSQL itself keeps the securities ledger sound. Each runs once for a whole statement."""
+"""The triggers by which PostgreSQL itself keeps the securities ledger sound."""
 
 import pgtrigger
 
@@ -11,6 +11,12 @@ _POST = """
         EXCEPT SELECT id FROM foundation_journal WHERE id IN (SELECT journal_id FROM added) AND created_at = now()
     ) THEN
         RAISE EXCEPTION 'Entries need a journal of their own transaction' USING ERRCODE = 'check_violation';
+    END IF;
+    IF EXISTS (
+        SELECT FROM foundation_journal this JOIN foundation_journal later ON later.business_date > this.business_date
+        WHERE this.id IN (SELECT journal_id FROM added) AND (this.kind, later.kind) <> ('opening', 'opening')
+    ) THEN
+        RAISE EXCEPTION 'A journal cannot be dated before a later one' USING ERRCODE = 'check_violation';
     END IF;
     MERGE INTO depository_holding held
     USING (
@@ -48,4 +54,12 @@ ONLY_FROM_ENTRIES = pgtrigger.Trigger(
         END IF;
         RETURN NULL;
     """,
+)
+
+# To change an account's member or investor would move its units with no journal.
+ACCOUNT_STAYS = pgtrigger.ReadOnly(name="account_stays", fields=["member", "number", "key", "kind"])
+INVESTOR_STAYS = pgtrigger.Protect(
+    name="investor_stays",
+    operation=pgtrigger.Update,
+    condition=pgtrigger.Q(old__investor__isnull=False, old__investor__df=pgtrigger.F("new__investor")),
 )

@@ -88,7 +88,7 @@ class Account(models.Model):
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["member", "key"], name="one_account")]
-        triggers = [never_deleted()]
+        triggers = [never_deleted(), guards.ACCOUNT_STAYS, guards.INVESTOR_STAYS]
 
     def __str__(self) -> str:
         return f"{self.member.code}/{self.number}"

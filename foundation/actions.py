@@ -11,7 +11,7 @@ from foundation.market import the_market
 from foundation.messages import Message
 from foundation.money import SCALES
 from foundation.rulebook import DEFINITIONS, definition_of
-from foundation.rules import set_rule
+from foundation.rules import Rules, set_rule
 from foundation.web.forms import IsoDateField
 
 
@@ -32,5 +32,12 @@ class SetRule(Action):
 
     def perform(self, *, on: date, by: Actor) -> Message:
         data = self.cleaned_data
+        old = Rules().find(data["rule"], data["since"])
         set_rule(key=data["rule"], value=data["value"], since=data["since"], source=data["source"], by=by)
-        return Message("set_rule", "{rule} becomes {value} from {since}, under {source}", **data)
+        return Message(
+            "set_rule",
+            "{label} ({rule}) changes from {old} to {value}, starting on {since}, under {source}",
+            label=Message("label", definition_of(data["rule"]).label),
+            old=old.value if old else "–",
+            **data,
+        )

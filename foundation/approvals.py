@@ -16,6 +16,7 @@ from foundation.locks import Lock, lock
 from foundation.market import present, the_market
 from foundation.messages import Message, Refusal, printable
 from foundation.models import Proposal
+from foundation.web.forms import check_visible
 
 
 class Action(forms.Form):
@@ -34,6 +35,9 @@ class Action(forms.Form):
     ) -> None:
         super().__init__(data, initial=initial)
         self.member_id = member_id
+        for field in self.fields.values():
+            if isinstance(field, forms.CharField):
+                field.validators = [*field.validators, check_visible]
 
     @abstractmethod
     def perform(self, *, on: date, by: Actor) -> Message:

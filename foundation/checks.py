@@ -6,6 +6,7 @@ from datetime import date
 
 from django.db import connection
 
+from foundation.calendar import EARLIEST
 from foundation.messages import Message
 
 MOST_FINDINGS = 20
@@ -25,7 +26,9 @@ class Check:
 
     def findings(self, first: date, last: date) -> Iterator[Message]:
         with connection.cursor() as cursor:
-            cursor.execute(f"{self.query} LIMIT {MOST_FINDINGS}", {"first": first, "last": last})
+            cursor.execute(
+                f"{self.query} LIMIT {MOST_FINDINGS}", {"first": first, "last": last, "all_days": first == EARLIEST}
+            )
             names = [column.name for column in cursor.description]
             rows = cursor.fetchall()
         return (Message(self.name, self.finding, **dict(zip(names, row, strict=True))) for row in rows)

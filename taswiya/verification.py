@@ -8,7 +8,7 @@ from depository.register import checks as register
 from foundation import audit
 from foundation.alerts import clear_alert, raise_alert
 from foundation.audit import Actor
-from foundation.calendar import EARLIEST, LATEST
+from foundation.calendar import DAY, EARLIEST, LATEST
 from foundation.checks import Check
 from foundation.messages import Message
 from settlement import checks as nets
@@ -17,8 +17,12 @@ CHECKS = (*register.CHECKS, *nets.CHECKS)
 
 
 def verify(*, by: Actor, day: date | None = None) -> dict[Check, list[Message]]:
-    """Check everything, or only what one day touched, which takes no longer as the years pile up."""
-    results = {check: list(check.findings(day or EARLIEST, day or LATEST)) for check in CHECKS}
+    """Check everything, or only what one day touched, which takes no longer as the years pile up.
+
+    A day's check takes in the day before, for what was done after that evening's.
+    """
+    span = (day - DAY, day) if day else (EARLIEST, LATEST)
+    results = {check: list(check.findings(*span)) for check in CHECKS}
     with transaction.atomic():
         for check, findings in results.items():
             if findings:

@@ -29,6 +29,10 @@ class Particulars:
     investor: str | None = None
     name: str | None = None
 
+    @property
+    def account(self) -> str:
+        return f"{self.member.code}/{self.number}"
+
 
 class Opener:
     """Checks particulars against the register and against each other. Nothing is written until `save`."""
@@ -44,6 +48,9 @@ class Opener:
         self._investors |= {a.investor.key: a.investor for a in self._accounts.values() if a.investor}
         self._identified: list[Account] = []
         self._named: list[Investor] = []
+
+    def is_open(self, said: Particulars) -> bool:
+        return (said.member.pk, code_key(said.number)) in self._accounts
 
     def account_for(self, said: Particulars) -> tuple[Account, bool]:
         """The account, and whether these particulars open it or add to what is known of it."""
@@ -102,25 +109,64 @@ def _differs(column: str, said: Particulars) -> Refusal:
     return Refusal(
         "account_differs",
         "The account {account} already has another {column}.",
-        account=f"{said.member.code}/{said.number}",
+        account=said.account,
         column=column,
     )
 
 
 @transaction.atomic
 def open_account(said: Particulars, *, by: Actor) -> Message:
-    """Open an account, or name the investor of one that has none."""
+    """One person may do this, so it adds an empty account and changes nothing that is already registered."""
     lock(Lock.RECORDS)
     opener = Opener([said])
+    if opener.is_open(said):
+        raise Refusal("account_exists", "The account {account} is already open.", account=said.account)
+    if Investor.objects.filter(key=code_key(said.investor or ""), name="").exists():
+        raise Refusal(
+            "unnamed_investor", "The Center must first give the investor {number} a name.", number=said.investor
+        )
+    return _register(opener, said, by)
+
+
+@transaction.atomic
+def identify_investor(said: Particulars, *, by: Actor) -> Message:
+    """Say whose an account is that was loaded with no investor. That decides who owns its units."""
+    lock(Lock.RECORDS)
+    opener = Opener([said])
+    if not opener.is_open(said):
+        raise Refusal("unknown_account", "There is no account {account}.", account=said.account)
+    return _register(opener, said, by)
+
+
+def _register(opener: Opener, said: Particulars, by: Actor) -> Message:
     account, is_changed = opener.account_for(said)
     if not is_changed:
         raise Refusal("account_exists", "The account {account} is already open.", account=account)
     opener.save()
     message = Message(
-        "account.opened",
-        "The account {account} is open for the investor {number}",
+        "account.registered",
+        "The account {account} is held for {name}, Center Number {number}",
         account=account,
         number=account.investor,
+        name=said.name,
     )
+    audit.record(message, by=by)
+    return message
+
+
+@transaction.atomic
+def rename_investor(number: str, name: str, *, by: Actor) -> Message:
+    lock(Lock.RECORDS)
+    if not (investor := Investor.objects.filter(key=code_key(number)).first()):
+        raise Refusal("unknown_investor", "There is no investor with the Center Number {number}.", number=number)
+    message = Message(
+        "investor.renamed",
+        "The name of investor {number} changes from {old} to {new}",
+        number=investor,
+        old=investor.name or "–",
+        new=name,
+    )
+    investor.name = name
+    investor.save(update_fields=["name"])
     audit.record(message, by=by)
     return message

@@ -9,8 +9,8 @@ from django.utils.translation import gettext_lazy as _
 from brokers.models import Member
 from brokers.scope import MemberField
 from depository.models import Account, Security, State
-from depository.register import movements
-from depository.register.accounts import Particulars, open_account
+from depository.register import accounts, movements
+from depository.register.accounts import Particulars
 from depository.register.holdings import restrictions_of
 from depository.register.opening import LAYOUT
 from foundation.approvals import Action
@@ -42,23 +42,44 @@ class OnAccount(Action):
         return member
 
 
-class OpenAccount(OnAccount):
-    name = "open_account"
-    title = _("Open an account")
-    for_members = True
-    needs_approval = False
-
-    kind = forms.ChoiceField(label=_("Kind"), required=False, choices=[("", _("The usual one")), *Account.Kind.choices])
+class OnInvestor(Action):
     investor = forms.CharField(label=_("Center Number"), max_length=64)
     investor_name = forms.CharField(label=_("Investor's name"), max_length=200)
 
     def clean(self) -> None:
         clean_like_a_file(self, LAYOUT, fields={"name": "investor_name"})
 
-    def perform(self, *, on: date, by: Actor) -> Message:
+    def particulars(self) -> Particulars:
         data = self.cleaned_data
-        said = Particulars(data["member"], data["account"], data["kind"], data["investor"], data["investor_name"])
-        return open_account(said, by=by)
+        return Particulars(data["member"], data["account"], data.get("kind"), data["investor"], data["investor_name"])
+
+
+class OpenAccount(OnInvestor, OnAccount):
+    name = "open_account"
+    title = _("Open an account")
+    for_members = True
+    needs_approval = False
+
+    kind = forms.ChoiceField(label=_("Kind"), required=False, choices=[("", _("The usual one")), *Account.Kind.choices])
+
+    def perform(self, *, on: date, by: Actor) -> Message:
+        return accounts.open_account(self.particulars(), by=by)
+
+
+class IdentifyInvestor(OnInvestor, OnAccount):
+    name = "identify_investor"
+    title = _("Give an account its investor")
+
+    def perform(self, *, on: date, by: Actor) -> Message:
+        return accounts.identify_investor(self.particulars(), by=by)
+
+
+class RenameInvestor(OnInvestor):
+    name = "rename_investor"
+    title = _("Correct an investor's name")
+
+    def perform(self, *, on: date, by: Actor) -> Message:
+        return accounts.rename_investor(self.cleaned_data["investor"], self.cleaned_data["investor_name"], by=by)
 
 
 class OnHolding(OnAccount):
@@ -171,4 +192,15 @@ class Release(Action):
         )
 
 
-ACTIONS: tuple[type[Action], ...] = (OpenAccount, Transfer, Pledge, Lien, Freeze, Release, Deposit, Withdraw)
+ACTIONS: tuple[type[Action], ...] = (
+    OpenAccount,
+    Transfer,
+    Pledge,
+    Lien,
+    Freeze,
+    Release,
+    Deposit,
+    Withdraw,
+    IdentifyInvestor,
+    RenameInvestor,
+)

@@ -11,7 +11,7 @@ _ENTRIES = """
 # A holding with no entry at all belongs to no day, so only a check of all days can find it.
 _HOLDINGS = f"""
     SELECT account_id, security_id FROM ({_ENTRIES}) entry WHERE account_id IS NOT NULL
-    UNION SELECT account_id, security_id FROM depository_holding WHERE %(first)s <> %(last)s
+    UNION SELECT account_id, security_id FROM depository_holding WHERE %(all_days)s
 """
 _NAMES = """
     JOIN depository_account account ON account.id = account_id

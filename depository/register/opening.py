@@ -1,17 +1,20 @@
 """Opening balances from a file. Each account has one in each security, and it never changes."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator
+from datetime import date
+from itertools import chain
 from typing import Any
 
 from brokers.models import Member
-from depository.models import Account, Entry, Security
+from depository.models import Account, Entry, Restriction, Security, State
 from depository.register.accounts import Opener, Particulars
 from depository.register.ledger import Event, Line, post
 from depository.securities import SYMBOL_HEADERS
 from foundation.loads import Job, Loader, Tally
 from foundation.market import present
 from foundation.messages import Message, Refusal, translatable
+from foundation.models import Journal
 from foundation.tables.kinds import Choice, Code, Number, Text
 from foundation.tables.layout import Column, Layout
 from foundation.tables.text import code_key
@@ -23,18 +26,35 @@ _KINDS = {
     "margin": ("هامش",),
     "custody": ("حفظ", "حفظ أمين"),
 }
+_UNITS = Number(digits=12, may_be_zero=True)
 LAYOUT = Layout(
     (
         Column("member", Code(), "member code|broker code|broker|رمز العضو|رقم العضو|رقم الوسيط|العضو|الوسيط"),
         Column("account", Code(), "account no|account number|رقم الحساب|الحساب"),
         Column("symbol", Code(), SYMBOL_HEADERS),
-        Column("quantity", Number(digits=12), "qty|balance|units|shares|الكمية|الرصيد|عدد الأسهم", is_summed=True),
+        Column("quantity", _UNITS, "qty|balance|units|shares|الكمية|الرصيد|عدد الأسهم", is_summed=True),
         Column("investor", Code(), "center number|center no|investor no|رقم المركز|رقم المستثمر", required=False),
         Column("name", Text(), "investor name|client name|الاسم|اسم المستثمر|اسم العميل", required=False),
         Column("kind", Choice(_KINDS), "account kind|account type|نوع الحساب", required=False),
+        Column("free", _UNITS, "available|الحر|الرصيد الحر|المتاح", required=False),
+        Column("pledged", _UNITS, "pledge|المرهون|مرهون", required=False),
+        Column("liened", _UNITS, "lien|under lien|المحجوز|محجوز", required=False),
+        Column("frozen", _UNITS, "freeze|blocked|المجمد|مجمد", required=False),
     ),
     most_rows=1_000_000,
 )
+
+
+Units = dict[str, int]
+"""A balance by state, with no entry for a state that has none."""
+
+
+def _units(row: dict[str, Any]) -> Units:
+    restricted = {state: row[state] for state in State.values if state != State.FREE and row[state]}
+    free = row["quantity"] - sum(restricted.values())
+    if free < 0 or row["free"] not in (None, free):
+        raise Refusal("units_differ", "free, pledged, liened and frozen do not add up to quantity.")
+    return restricted | ({State.FREE.value: free} if free else {})
 
 
 class _Opening:
@@ -42,19 +62,17 @@ class _Opening:
         self._job = job
         self._members = {member.key: member for member in Member.objects.all()}
         self._securities = {security.key: security for security in Security.objects.all()}
+        self._stored: dict[tuple[int | None, int], Units] = defaultdict(dict)
         opened = Entry.objects.filter(journal__kind=Event.OPENING, account__isnull=False)
-        self._stored = {(row[0], row[1]): row[2] for row in opened.values_list("account", "security", "quantity")}
+        for account, security, state, quantity in opened.values_list("account", "security", "state", "quantity"):
+            self._stored[account, security][state] = quantity
         self._seen: dict[tuple[int, str, int], int] = {}
-        self._new: list[tuple[Account, int, int]] = []
+        self._new: list[tuple[Account, int, int, str]] = []
         self._tally = Tally()
 
     def store(self) -> Tally:
-        job, today = self._job, present(self._job.market).date()
-        if (on := job.options.date or today) > today:
-            message = Message("future_opening", "--date is after the market's present, {today}.", today=today)
-            job.findings.error(job.reading.name, None, message)
-        known = (self._particulars(row) for _, row in self._rows() if code_key(row["member"]) in self._members)
-        opener = Opener(known)
+        job = self._job
+        opener = Opener(self._particulars(row) for _, row in self._rows() if code_key(row["member"]) in self._members)
         total = sum(table.batches.rows for table in job.reading.tables)
         for done, (name, row) in enumerate(self._rows()):
             try:
@@ -63,11 +81,23 @@ class _Opening:
                 job.findings.error(name, row["line"], refusal.message)
             if done % 10_000 == 0:
                 job.progress("storing", done / total)
+        on = self._date()
         if not job.findings.error_count:
             opener.save()
             if self._new:
-                post(Event.OPENING, self._lines(), on=on, reference="", by=job.by)
+                self._post(on)
         return self._tally
+
+    def _date(self) -> date:
+        job, today = self._job, present(self._job.market).date()
+        on = job.options.date or today
+        if on > today:
+            message = Message("future_opening", "--date is after the market's present, {today}.", today=today)
+            job.findings.error(job.reading.name, None, message)
+        elif self._new and Journal.objects.filter(business_date__gt=on).exclude(kind=Event.OPENING).exists():
+            message = Message("opening_too_early", "Units have moved since --date, and past holdings never change.")
+            job.findings.error(job.reading.name, None, message)
+        return on
 
     def _rows(self) -> Iterator[tuple[str, dict[str, Any]]]:
         return ((table.name, row) for table in self._job.reading.tables for row in table.rows())
@@ -78,32 +108,47 @@ class _Opening:
         return Particulars(member, row["account"], row["kind"], row["investor"], row["name"])
 
     def _take(self, row: dict[str, Any], opener: Opener) -> None:
-        account, is_changed = opener.account_for(self._particulars(row))
+        said = self._particulars(row)
+        account, is_changed = opener.account_for(said)
         if not (security := self._securities.get(code_key(row["symbol"]))):
             raise Refusal("unknown_security", "There is no security {symbol}.", symbol=row["symbol"])
-        facts = {"account": f"{row['member']}/{row['account']}", "symbol": security.symbol}
+        facts = {"account": said.account, "symbol": security.symbol}
         # Two rows could be a repeat or two lots, so neither reading is taken.
         if other := self._seen.get(key := (account.member_id, account.key, security.pk)):
             raise Refusal("balance_twice", "{symbol} in {account} is also on line {other}.", other=other, **facts)
         self._seen[key] = row["line"]
-        stored = self._stored.get((account.pk, security.pk))
-        if stored is None:
-            self._new.append((account, security.pk, row["quantity"]))
-        elif stored != row["quantity"]:
+        units, stored = _units(row), self._stored.get((account.pk, security.pk), {})
+        if stored and stored != units:
             raise Refusal(
                 "other_opening",
-                "{account} opened with {stored} {symbol}. Correct that with a deposit or a withdrawal.",
-                stored=f"{stored:,}",
+                "{account} opened with another balance of {symbol}. Correct that with a new movement.",
                 **facts,
             )
-        self._tally["added" if stored is None else "changed" if is_changed else "unchanged"] += 1
+        if units != stored:
+            self._new += [(account, security.pk, quantity, state) for state, quantity in units.items()]
+        self._tally["added" if units != stored else "changed" if is_changed else "unchanged"] += 1
 
-    def _lines(self) -> Iterator[Line]:
+    def _post(self, on: date) -> None:
         deposited: Counter[int] = Counter()
-        for account, security_id, quantity in self._new:
+        for _, security_id, quantity, _ in self._new:
             deposited[security_id] += quantity
-            yield Line(account.pk, security_id, quantity)
-        yield from (Line(None, security_id, -quantity) for security_id, quantity in deposited.items())
+        held = (Line(account.pk, security_id, quantity, state) for account, security_id, quantity, state in self._new)
+        outside = (Line(None, security_id, -quantity) for security_id, quantity in deposited.items())
+        post(Event.OPENING, chain(held, outside), on=on, reference="", by=self._job.by)
+        restrictions = (
+            Restriction(
+                account=account,
+                security_id=security_id,
+                state=state,
+                quantity=quantity,
+                remaining=quantity,
+                placed_on=on,
+                by_member=False,
+            )
+            for account, security_id, quantity, state in self._new
+            if state != State.FREE
+        )
+        Restriction.objects.bulk_create(restrictions, batch_size=5000)
 
 
 LOADER = Loader(layout=lambda market: LAYOUT, store=lambda job: _Opening(job).store(), noun=translatable("holdings"))

@@ -92,7 +92,7 @@ class Code:
 
 @dataclass(frozen=True)
 class Number:
-    """A number with at most `digits` before the decimal mark and `places` after it, above zero unless a checksum.
+    """A number with at most `digits` before the decimal mark and `places` after it. By default it is above zero.
 
     A checksum is only compared with other columns, so a misreading of it cannot go unnoticed.
     """
@@ -100,6 +100,7 @@ class Number:
     digits: int
     places: int = 0
     is_checksum: bool = False
+    may_be_zero: bool = False
 
     def plain(self, style: Style) -> str:
         whole = rf"[1-9][0-9]{{0,{self.digits - 1}}}"
@@ -109,7 +110,9 @@ class Number:
 
     def parse(self, text: str, style: Style) -> str:
         value = parse_number(plain_form(text), style.decimal)
-        if value <= 0 and not self.is_checksum:
+        if value < 0 and self.may_be_zero:
+            raise Refusal("negative", "must not be negative.")
+        if value <= 0 and not (self.is_checksum or self.may_be_zero):
             raise Refusal("not_positive", "must be more than zero.")
         if abs(value) >= 10**self.digits:
             raise Refusal("too_large", "has more than {limit} digits before the decimal mark.", limit=self.digits)

@@ -16,7 +16,7 @@ from foundation.locks import Lock, lock
 from foundation.messages import Message, Refusal
 from foundation.tables.kinds import Style
 from foundation.tables.layout import Layout
-from foundation.web.forms import IsoDateField
+from foundation.web.forms import IsoDateField, check_visible
 
 
 def changes_in(form: forms.ModelForm[Any]) -> Changes:
@@ -32,7 +32,10 @@ def clean_like_a_file(form: forms.BaseForm, layout: Layout, fields: dict[str, st
         name = (fields or {}).get(column.name, column.name)
         if isinstance(text := form.cleaned_data.get(name), str) and text:
             try:
+                check_visible(text)
                 form.cleaned_data[name] = column.kind.parse(text, Style())
+            except forms.ValidationError as error:
+                form.add_error(name, error)
             except Refusal as refusal:
                 form.add_error(name, f"“{text}” {say(refusal.message, on_page=True)}")
 

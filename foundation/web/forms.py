@@ -6,10 +6,12 @@ from typing import Any
 
 from django import forms
 from django.core.validators import MaxValueValidator, MinValueValidator
+from django.utils.translation import gettext as _
 
 from foundation.calendar import EARLIEST, LATEST
 from foundation.language import say
-from foundation.messages import Refusal
+from foundation.messages import Refusal, printable
+from foundation.tables.text import tidy
 
 
 class IsoDateField(forms.DateField):
@@ -18,6 +20,12 @@ class IsoDateField(forms.DateField):
     def __init__(self, **options: Any) -> None:
         widget = forms.DateInput({"type": "date", "class": "t-input"}, format="%Y-%m-%d")
         super().__init__(**{**options, "widget": widget, "input_formats": ["%Y-%m-%d"]})
+
+
+def check_visible(text: str) -> None:
+    """Text of invisible characters would pass as given, and be empty once tidied."""
+    if not (words := tidy(text)) or printable(words) != words:
+        raise forms.ValidationError(_("Enter visible text, with no control characters."), code="not_visible")
 
 
 @contextmanager

@@ -6,7 +6,7 @@ from django import forms
 from django.http import Http404
 from drf_spectacular.utils import inline_serializer
 from rest_framework import serializers, views
-from rest_framework.exceptions import NotFound, ValidationError
+from rest_framework.exceptions import NotFound, ParseError, ValidationError
 from rest_framework.response import Response
 
 from foundation.language import say
@@ -33,6 +33,8 @@ def check_form(form: F) -> F:
 def handle_exception(error: Exception, context: dict[str, Any]) -> Response | None:
     if isinstance(error, Refusal):
         return Response({"code": error.code, "detail": say(error.message)}, status=400)
+    if isinstance(error, RecursionError):
+        error = ParseError()  # JSON nested deeper than the parser goes.
     # Django's own 404 names a model, in English.
     response = views.exception_handler(NotFound() if isinstance(error, Http404) else error, context)
     if response is None:

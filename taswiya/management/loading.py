@@ -42,7 +42,9 @@ def _checked(check: Callable[[str], object]) -> Callable[[str], str]:
 
 
 def add_reading_arguments(parser: CommandParser) -> None:
-    parser.add_argument("--date", type=iso_date, help="the trade date of a file that has no column for it")
+    parser.add_argument(
+        "--date", type=iso_date, help="the trade date of a file with no such column, or of opening holdings"
+    )
     parser.add_argument(
         "--map",
         action="append",

@@ -1,17 +1,17 @@
 """PostgreSQL's own guards, tried with raw SQL."""
 
 import pytest
-from django.db import IntegrityError, connection, transaction
+from django.db import DatabaseError, IntegrityError, connection, transaction
 
 from depository.models import Account, Security
 
 
-def post(*lines, created="now()"):
+def post(*lines, created="now()", on="2025-02-02"):
     """Each line is an account number or None, a symbol, a quantity and a state."""
     with transaction.atomic(), connection.cursor() as cursor:
         cursor.execute(
             "INSERT INTO foundation_journal (business_date, kind, reference, actor, created_at) "
-            f"VALUES ('2025-02-02', 'transfer', '', 'sql', {created}) RETURNING id"
+            f"VALUES ('{on}', 'transfer', '', 'sql', {created}) RETURNING id"
         )
         journal = cursor.fetchone()[0]
         rows = [
@@ -55,3 +55,14 @@ def test_an_earlier_journal_takes_no_more_entries(register):
 def test_a_holding_cannot_be_made_from_nothing(register):
     with pytest.raises(IntegrityError, match="INSERT is not allowed"), transaction.atomic():
         connection.cursor().execute("INSERT INTO depository_holding SELECT * FROM depository_holding")
+
+
+def test_the_past_cannot_be_overdrawn(register):
+    with pytest.raises(IntegrityError, match="dated before"):
+        post(("101", "X", -5, "free"), (None, "X", 5, "free"), on="2025-01-02")
+
+
+@pytest.mark.parametrize("change", ["member_id = member_id + 1", "investor_id = NULL", "kind = 'own'"])
+def test_an_account_cannot_change_hands(register, change):
+    with pytest.raises(DatabaseError, match="Cannot update"), transaction.atomic():
+        connection.cursor().execute(f"UPDATE depository_account SET {change} WHERE number = '101'")

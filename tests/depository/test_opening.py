@@ -44,7 +44,7 @@ def test_every_fault_is_named_and_nothing_is_stored(register):
         "B,7,X,1,5001,Someone Else,": "other_name",
         "B,8,X,1,,,custody": "wrong_account_kind",
         "A,0200,Y,1,,,": "balance_twice",
-        "B,9,X,-1,,,": "not_positive",
+        "B,9,X,-1,,,": "negative",
     }
     load = register.load("holdings", HEADER + "\n".join(rows) + "\n")
     assert errors(load) == [(line, code) for line, code in enumerate(rows.values(), start=2) if code]
@@ -61,3 +61,18 @@ def test_one_person_cannot_upload_holdings(register, address):
     with register.file(HEADER + "A,101,Y,5,,,\n").open("rb") as file:
         response = register.client("officer").post(address, {"kind": "holdings", "file": file})
     assert "holdings is not one of the available choices" in response.text
+
+
+def test_restricted_units_stay_restricted_and_an_empty_balance_opens_its_account(register):
+    header = "member,account,symbol,quantity,free,pledged,liened,frozen\n"
+    assert errors(register.load("holdings", header + "A,7,Y,100,40,,,\n")) == [(2, "units_differ")]
+    text = header + "A,7,Y,100,30,60,10,0\nA,8,Y,0,,,,\n"
+    assert [register.load("holdings", text).status for _ in range(2)] == ["loaded", "unchanged"]
+    assert (register.holdings()["A/7 Y"], Account.objects.filter(number="8").exists()) == ((100, 30), True)
+    assert "FAILED" not in register.command("verify")[0]
+
+
+def test_an_opening_balance_cannot_go_behind_a_movement(register):
+    register.perform("withdraw", member="A", account="101", symbol="X", quantity=1)
+    load = register.load("holdings", HEADER + "A,101,Y,5,,,\n", date=day("2025-02-01"))
+    assert errors(load) == [(None, "opening_too_early")]

@@ -1,4 +1,5 @@
 import pytest
+from django.core.management import CommandError
 from django.db import DatabaseError, connection, transaction
 
 from brokers.models import Member
@@ -144,3 +145,39 @@ def test_postgresql_itself_refuses_self_approval_and_a_changed_proposal(market, 
     propose(SetRule(RULE), by=Actor("first"))
     with pytest.raises(DatabaseError), transaction.atomic():
         connection.cursor().execute(f"UPDATE foundation_proposal SET {change}")
+
+
+@pytest.mark.parametrize("text", ["\u200b", "a\x07", "\udcff", ""])
+def test_invisible_or_damaged_text_is_no_name_and_no_reference(market, text):
+    client = market.client(member="B")
+    named = ask(client, "open_account", account="77", investor="5001", investor_name=text)
+    pledged = ask(client, "pledge", account="house", symbol="X", quantity=1, reference=text)
+    assert [list(answer.json()["fields"]) for answer in (named, pledged)] == [["investor_name"], ["reference"]]
+
+
+def test_only_two_officers_say_who_owns_an_account_or_what_an_investor_is_called(market):
+    market.load("holdings", "member,account,symbol,quantity,investor\nA,300,X,1,777\n")
+    member, terms = market.client(member="B"), {"investor": "777", "investor_name": "Name"}
+    assert ask(member, "open_account", account="house", **terms).json()["code"] == "account_exists"
+    assert ask(member, "open_account", account="new", **terms).json()["code"] == "unnamed_investor"
+    assert {ask(member, action).status_code for action in ("identify_investor", "rename_investor")} == {403}
+
+    first, second = market.client("officer"), market.client("officer")
+    decide(second, ask(first, "identify_investor", member="B", account="house", **terms))
+    decide(second, ask(first, "rename_investor", investor="777", investor_name="Right Name"))
+    assert Account.objects.get(number="house").investor.name == "Right Name"
+
+
+def test_a_proposal_lapses_with_its_proposer(market):
+    proposal = ask(leaver := market.client("officer"), "change_iban", member="A", iban=IBAN)
+    leaver.user.is_active = False
+    leaver.user.save()
+    assert decide(market.client("officer"), proposal).json()["code"] == "proposer_gone"
+
+
+def test_an_empty_quantity_does_not_mean_all(market):
+    with pytest.raises(CommandError, match="release takes"):
+        market.perform("release", restriction=1, quantity="")
+    assert list(
+        ask(market.client("officer"), "release", restriction=1, quantity="", reference="x").json()["fields"]
+    ) == ["quantity"]

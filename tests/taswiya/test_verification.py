@@ -68,3 +68,12 @@ def test_a_holding_with_no_entries_is_found_and_a_clean_check_clears_the_alert(b
     assert [row["findings"] for row in officer.post("/api/v1/verifications/").json()] == [[]] * 4
     assert not open_alerts().exists()
     assert not any(verify(by=OPERATOR).values())
+
+
+def test_what_is_done_after_one_evenings_check_is_seen_by_the_next(register):
+    register.run_until("2025-02-04 22:00")
+    register.perform("pledge", member="A", account="101", symbol="X", quantity=10)
+    with guards_off() as cursor:
+        cursor.execute("UPDATE depository_restriction SET remaining = 9")
+    register.run_until("2025-02-05 17:00")
+    assert [alert.key for alert in open_alerts()] == ["verify/restrictions_match_holdings"]

@@ -174,9 +174,11 @@ def test_an_upload_by_api_is_refused_just_as_by_command(traded):
         ({"as_of": "30/06/2025"}, "invalid", "as_of"),
         ({"as_of": ["2025-06-30"]}, "invalid", "as_of"),
         ({"as_of": ON, "member": "NOBODY"}, "invalid", "member"),
+        ("[" * 100_000, "parse_error", None),
         ([], "invalid", "non_field_errors"),
         ({"as_of": "2001-01-01"}, "no_brokers", None),
     ],
+    ids=lambda value: str(value)[:20],
 )
 def test_the_api_names_what_it_refuses(traded, request_body, code, field):
     response = traded.client("officer").post("/api/v1/recalculations/", request_body, content_type="application/json")

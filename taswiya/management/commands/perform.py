@@ -16,7 +16,9 @@ class Command(MarketCommand):
 
     def handle(self, *args: str, **options: Any) -> None:
         action = ACTIONS[options["action"]]
-        arguments = dict(pair.partition("=")[::2] for pair in options["pairs"])
+        pairs = (pair.partition("=") for pair in options["pairs"])
+        # An empty value is a wrong call: `quantity=$UNSET` must not come to mean "all".
+        arguments = {name: value for name, _, value in pairs if value.strip()}
         needed = {name for name, field in action.base_fields.items() if field.required}
         if not needed <= arguments.keys() <= action.base_fields.keys() or len(arguments) < len(options["pairs"]):
             names = (f"{name}=…" if name in needed else f"[{name}=…]" for name in action.base_fields)

@@ -5,7 +5,8 @@ from django.http import Http404
 from django.shortcuts import get_object_or_404
 
 from brokers.models import User
-from foundation.approvals import Action, proposals_of
+from foundation.approvals import Action, approve, proposals_of
+from foundation.messages import Refusal
 from foundation.models import Proposal
 from taswiya.catalogue import ACTIONS
 
@@ -30,3 +31,14 @@ def proposal_to_decide(user: User, number: int) -> Proposal:
     if not user.may_propose:
         raise PermissionDenied
     return proposal
+
+
+def approve_as(user: User, number: int) -> Proposal:
+    """A proposal lapses with its proposer's authority to make it."""
+    proposal = proposal_to_decide(user, number)
+    proposer = User.objects.filter(username=proposal.proposed_by).first()
+    if proposer and not (
+        proposer.is_active and proposer.member_id == proposal.member_id and proposal.action in actions_open_to(proposer)
+    ):
+        raise Refusal("proposer_gone", "{name} may no longer propose this, so it cannot be approved.", name=proposer)
+    return approve(number, ACTIONS, by=user.actor)

@@ -9,13 +9,13 @@ from rest_framework.response import Response
 from rest_framework.views import APIView
 
 from brokers.scope import user_of
-from foundation.approvals import approve, carry_out, proposals_of, propose, reject
+from foundation.approvals import carry_out, proposals_of, propose, reject
 from foundation.language import say
 from foundation.models import Proposal
 from foundation.web.api import MessageSerializer
 from foundation.web.refusals import REFUSAL, check_form
 from taswiya.catalogue import ACTIONS
-from taswiya.web.approvals.access import action_for, proposal_to_decide
+from taswiya.web.approvals.access import action_for, approve_as, proposal_to_decide
 
 _ARGUMENTS = "\n".join(f"- `{name}`: {', '.join(action.base_fields)}" for name, action in ACTIONS.items())
 
@@ -65,12 +65,12 @@ class Actions(APIView):
 
 
 def _texts(body: Any, names: set[str]) -> dict[str, str]:
-    """An unknown name is refused: a misspelt `quantity` would otherwise release everything."""
+    """An unknown name or an empty value is refused: a misspelt `quantity` would otherwise release everything."""
     texts, faults = {}, {}
     for name, value in body.items() if hasattr(body, "items") else ():
         try:
             serializers.ChoiceField(sorted(names)).run_validation(name)
-            texts[name] = serializers.CharField(allow_blank=True, allow_null=True).run_validation(value) or ""
+            texts[name] = serializers.CharField().run_validation(value)
         except ValidationError as error:
             faults[name.encode(errors="replace").decode()] = error.detail
     if faults:
@@ -82,8 +82,7 @@ class Approval(APIView):
     @extend_schema(request=None, responses={200: ProposalSerializer, 400: REFUSAL})
     def post(self, request: Request, id: int) -> Response:
         """Approve someone else's proposal, which carries it out."""
-        user = user_of(request)
-        return Response(ProposalSerializer(approve(proposal_to_decide(user, id).pk, ACTIONS, by=user.actor)).data)
+        return Response(ProposalSerializer(approve_as(user_of(request), id)).data)
 
 
 class RejectionSerializer(serializers.Serializer[None]):

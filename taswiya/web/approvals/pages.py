@@ -6,14 +6,13 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
 from brokers.scope import user_of
-from foundation.approvals import approve, carry_out, proposals_of, propose, reject
+from foundation.approvals import carry_out, proposals_of, propose, reject
 from foundation.language import say
 from foundation.messages import Refusal
 from foundation.models import Proposal
 from foundation.web.forms import refusals_on
 from foundation.web.paging import page_of, render_page
-from taswiya.catalogue import ACTIONS
-from taswiya.web.approvals.access import action_for, actions_open_to, proposal_to_decide
+from taswiya.web.approvals.access import action_for, actions_open_to, approve_as, proposal_to_decide
 
 
 def list_page(request: HttpRequest) -> HttpResponse:
@@ -51,7 +50,7 @@ def decide_page(request: HttpRequest, number: int) -> HttpResponse:
     proposal_to_decide(user, number)
     try:
         if request.POST.get("decision") == "approve":
-            decided = approve(number, ACTIONS, by=user.actor)
+            decided = approve_as(user, number)
         else:
             decided = reject(number, note=request.POST.get("note", "")[:200], by=user.actor)
         messages.success(request, f"{decided.get_status_display()}: {say(decided.summary, on_page=True)}")
