@@ -13,7 +13,7 @@ from django.db import transaction
 from foundation import audit
 from foundation.audit import Actor
 from foundation.locks import Lock, lock
-from foundation.messages import Message, printable
+from foundation.messages import Message, Refusal, printable
 from foundation.models import Load, Market
 from foundation.tables import limits
 from foundation.tables.findings import Findings
@@ -109,7 +109,10 @@ def store_reading(
     if load.pk is None:
         load.save()
     with closing(reading), transaction.atomic():
-        tally = loader.store(Job(load, reading, options, market, today, by, progress))
+        try:
+            tally = loader.store(Job(load, reading, options, market, today, by, progress))
+        except Refusal as refusal:
+            findings.refusal(reading.name, refusal)
         if findings.error_count or (options.dry_run and not undone_by_caller):
             transaction.set_rollback(True)
 

@@ -1,38 +1,33 @@
 """The `taswiya` command."""
 
-import io
 import os
 import signal
 import sys
-from types import FrameType
+from importlib.metadata import version
 
+import django
 from django.core.exceptions import ImproperlyConfigured
 from django.core.management import execute_from_command_line, get_commands, load_command_class
 from django.db import InterfaceError, OperationalError
 
 from foundation.messages import Refusal
+from taswiya.interruption import abandon, on_stop_signals
+from taswiya.streams import prepare_streams
 
-REFUSED, WRONG_CALL, INTERRUPTED = 1, 2, 130
+WRONG_CALL = 2
 
 
 def main() -> None:
+    if sys.getfilesystemencoding() == "ascii" and not sys.flags.ignore_environment:
+        # In such a locale Arabic arguments and file names arrive as noise.
+        os.execve(sys.executable, sys.orig_argv, {**os.environ, "PYTHONUTF8": "1"})
     os.environ["DJANGO_SETTINGS_MODULE"] = "taswiya.settings"
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(encoding="utf-8", errors="backslashreplace", line_buffering=True)
-    # Each of these must unwind like Ctrl-C, so that the embedded servers are stopped. A shell starts a background job
-    # with SIGINT ignored, hence that one too. A hang-up that nohup ignores stays ignored.
-    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
-        if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:
-            signal.signal(number, _interrupt)
+    prepare_streams()
+    on_stop_signals(abandon)
     try:
         sys.exit(_run(sys.argv[1:]))
     except KeyboardInterrupt:
-        print("Interrupted. Whatever had not finished was not stored.", file=sys.stderr)
-        sys.exit(INTERRUPTED)
-    except BrokenPipeError:
-        # The reader, such as `head`, has had enough. Python would complain again when it flushes at exit.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        abandon()
     except (Refusal, ImproperlyConfigured) as error:
         sys.exit(str(error))
     except (OperationalError, InterfaceError) as error:
@@ -41,26 +36,21 @@ def main() -> None:
         sys.exit(f"{error.filename or 'A file'} cannot be used: {error.strerror or error}.")
 
 
-def _interrupt(number: int, frame: FrameType | None) -> None:
-    raise KeyboardInterrupt
-
-
 def _run(arguments: list[str]) -> int:
-    import django
-
     django.setup()
     commands = get_commands()
     if arguments in ([], ["help"], ["--help"], ["-h"]):
         print(_overview(commands), file=sys.stdout if arguments else sys.stderr)
         return 0 if arguments else WRONG_CALL
     if arguments[0] in ("--version", "version"):
-        from importlib.metadata import version
-
         print(version("taswiya"))
         return 0
-    if arguments[0] not in (*commands, "help"):
-        print(f"There is no command “{arguments[0]}”.\n\n{_overview(commands)}", file=sys.stderr)
+    name = arguments[1] if arguments[0] == "help" else arguments[0]
+    if name not in commands and arguments != ["help", "--commands"]:
+        print(f"There is no command “{name}”.\n\n{_overview(commands)}", file=sys.stderr)
         return WRONG_CALL
+    if commands.get(name) != "taswiya":
+        on_stop_signals(signal.default_int_handler)  # Django's shell and prompts handle Ctrl-C themselves.
     execute_from_command_line(["taswiya", *arguments])
     return 0
 

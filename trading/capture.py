@@ -8,12 +8,12 @@ import polars as pl
 from django.db import IntegrityError, connection, transaction
 
 from depository.models import HOUSE_ACCOUNT
+from foundation.bulk import ROWS_AT_A_TIME, copy_rows
 from foundation.loads import Job
 from foundation.locks import Lock, lock
 from foundation.messages import Message, listing
 from foundation.tables.reader import Table
 from foundation.tables.spool import Spool
-from trading.bulk import ROWS_AT_A_TIME, copy_rows
 from trading.checks import sound_contracts, valued
 from trading.models import Contract
 from trading.parties import Parties

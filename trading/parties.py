@@ -9,6 +9,8 @@ from brokers.models import Member
 from depository.models import Security
 from depository.securities import note_traded, register_securities
 from foundation.audit import Actor
+from foundation.messages import Refusal
+from foundation.tables import limits
 from foundation.tables.text import code_key
 
 ROLES = {
@@ -57,6 +59,7 @@ class Parties:
         firsts = dict(batch.group_by(role).agg(pl.col("trade_date").min()).drop_nulls().sort(role).iter_rows())
         keys = {code: code_key(code) for code in firsts}
         unknown = {key: code for code, key in keys.items() if key not in self._members and key != FUND_CODE}
+        _check_count(role, len(self.new_members) + len(unknown), limits.NEW_MEMBERS)
         for member in register_members(dict.fromkeys(unknown.values(), ROLES[role]), by=self._by):
             self._members[member.key] = member
             self.new_members.append(member)
@@ -71,6 +74,7 @@ class Parties:
         stated = dict(batch.group_by("symbol").agg(pl.col("currency").max()).sort("symbol").iter_rows())
         keys = {symbol: code_key(symbol) for symbol in stated}
         unknown = {key: symbol for symbol, key in keys.items() if key not in self._securities}
+        _check_count("symbol", len(self.new_securities) + len(unknown), limits.NEW_SECURITIES)
         currencies = {symbol: stated[symbol] or self._currency for symbol in unknown.values()}
         for security in register_securities(currencies, by=self._by):
             self._securities[security.key] = security
@@ -78,6 +82,16 @@ class Parties:
         named = {symbol: self._securities[key] for symbol, key in keys.items()}
         self._traded.update(named.values())
         return named
+
+
+def _check_count(column: str, count: int, limit: int) -> None:
+    if count > limit:
+        raise Refusal(
+            "too_many_unknown",
+            "{column} has more than {limit} unknown codes. Check that it is the right column, or load them first.",
+            column=column,
+            limit=f"{limit:,}",
+        )
 
 
 def _looked_up(column: str, values: dict[str, object], dtype: pl.DataType) -> pl.Expr:

@@ -2,15 +2,20 @@
 
 from collections.abc import Iterable
 from datetime import date
+from itertools import islice
 from typing import NamedTuple
 
-from django.db import connection, models
+import polars as pl
+from django.db import models
 from django.utils.translation import gettext_lazy as _
 
 from depository.models import State
 from foundation.audit import Actor
+from foundation.bulk import ROWS_AT_A_TIME, copy_rows
 from foundation.messages import printable
 from foundation.models import Journal
+
+_COLUMNS = {**dict.fromkeys(("journal_id", "account_id", "security_id", "quantity"), pl.Int64), "state": pl.String}
 
 
 class Event(models.TextChoices):
@@ -34,8 +39,7 @@ class Line(NamedTuple):
 def post(event: Event, lines: Iterable[Line], *, on: date, reference: str, by: Actor) -> Journal:
     """The caller checks first. PostgreSQL still refuses lines that do not balance or that overdraw a holding."""
     journal = Journal.objects.create(business_date=on, kind=event, reference=printable(reference), actor=by.signature)
-    statement = "COPY depository_entry (journal_id, account_id, security_id, quantity, state) FROM STDIN"
-    with connection.wrap_database_errors, connection.cursor() as cursor, cursor.copy(statement) as copy:
-        for line in lines:
-            copy.write_row((journal.pk, *line))
+    rows = ((journal.pk, *line) for line in lines)
+    batches = iter(lambda: list(islice(rows, ROWS_AT_A_TIME)), [])
+    copy_rows((pl.DataFrame(batch, _COLUMNS, orient="row") for batch in batches), "depository_entry", list(_COLUMNS))
     return journal

@@ -3,11 +3,12 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import islice
-from typing import Protocol
+from typing import Any, Protocol
 
 import polars as pl
 
 BATCH_CELLS = 400_000
+BATCH_CHARACTERS = 8_000_000
 
 
 @dataclass(frozen=True, slots=True)
@@ -38,15 +39,22 @@ def cell_names(width: int) -> list[str]:
 
 
 def batches_of(rows: Iterable[Row], width: int) -> Iterator[pl.DataFrame]:
-    remaining = iter(rows)
-    while batch := list(islice(remaining, BATCH_CELLS // width)):
-        frame = pl.DataFrame(
-            {"line": [row.line for row in batch], "cells": [row.cells for row in batch]},
-            schema={"line": pl.Int64, "cells": pl.List(pl.String)},
-        )
-        cells = pl.col("cells").list
-        yield frame.select(
-            "line",
-            *(cells.get(index, null_on_oob=True).alias(str(index)) for index in range(width)),
-            extra=cells.slice(width).list.join(" "),
-        )
+    # Rows are cut to the header's width as they come, so that a batch of very wide ones is no larger than any other.
+    padding = [None] * width
+    cut = (
+        (row.line, *(row.cells[:width] + padding)[:width], next(filter(str.strip, row.cells[width:]), ""))
+        for row in rows
+    )
+    schema = {"line": pl.Int64(), **dict.fromkeys([*cell_names(width), "extra"], pl.String())}
+    while batch := _take(cut, BATCH_CELLS // width):
+        yield pl.DataFrame(dict(zip(schema, zip(*batch, strict=True), strict=True)), schema)
+
+
+def _take(rows: Iterator[tuple[Any, ...]], most: int) -> list[tuple[Any, ...]]:
+    batch, characters = [], 0
+    for row in islice(rows, most):
+        batch.append(row)
+        characters += sum(map(len, filter(None, row[1:])))
+        if characters > BATCH_CHARACTERS:
+            break
+    return batch

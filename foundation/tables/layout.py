@@ -71,13 +71,14 @@ class Header:
 
 # "Price (fils)" and "Quantity (000)" are not the price and the quantity.
 _CHANGES_MEANING = re.compile(r"(?i)00|%|fils|cent|thousand|million|\blots?\b|settle|فلس|قرش|[أا]لف|آلاف|مليون|تسوية")
+_IN_CURRENCY = re.compile(r"(?i)[ _](?:in )?(?:JOD|JD|بالدينار(?: الأردني)?)\s*$")
 
 
 @lru_cache(maxsize=4096)
 def _forms(title: str) -> frozenset[str]:
     """A header as written, without a unit in brackets, and each half of one given in two languages."""
     bare = re.sub(r"\(.*?\)|\[.*?\]", lambda note: note[0] if _CHANGES_MEANING.search(note[0]) else "", title)
-    forms = {folded(title), folded(bare)}
+    forms = {folded(title), folded(bare), folded(_IN_CURRENCY.sub("", bare))}
     if re.search("[A-Za-z]", bare) and re.search("[\u0621-\u064a]", bare):
         forms |= {folded(re.sub("[A-Za-z]", "", bare)), folded(re.sub("[\u0621-\u064a]", "", bare))}
     return frozenset(forms - {""})

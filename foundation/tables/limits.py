@@ -19,6 +19,8 @@ LINES = 50_000_000
 COLUMNS = 256
 HEADER_LINES = 100
 LISTED_ERRORS = 10_000
+NEW_MEMBERS = 2_000
+NEW_SECURITIES = 20_000
 
 # Members, securities and holidays are checked row by row.
 REGISTER_ROWS = 100_000

@@ -9,10 +9,11 @@ from foundation.tables.text import plain_form
 
 
 def _pattern(decimal: str, grouping: str) -> re.Pattern[str]:
-    group = f"[{grouping} '’٬]"
-    # The second form is South Asia's: 12,34,567.
-    whole = rf"[1-9]\d{{0,2}}(?:{group}\d{{3}})+|[1-9]\d?(?:{group}\d\d)+{group}\d{{3}}|\d*"
-    return re.compile(rf"([-−+]?)({whole})(?:[{decimal}٫](\d*))?(?:[eE]([-+]?\d{{1,2}}))?", re.ASCII)
+    mark = f"[{grouping} '’٬]"
+    # One number has one grouping mark. Groups of two before the last are South Asia's: 12,34,567.
+    grouped = rf"[1-9]\d{{0,2}}(?P<mark>{mark})(?:(?:\d{{3}}(?P=mark))*|(?:\d\d(?P=mark))+)\d{{3}}"
+    fraction, exponent = rf"(?:[{decimal}٫](?P<fraction>\d*))?", r"(?:[eE](?P<exponent>[-+]?\d{1,2}))?"
+    return re.compile(rf"(?P<sign>[-−+]?)(?P<whole>{grouped}|\d*){fraction}{exponent}", re.ASCII)
 
 
 _PATTERNS = {"point": _pattern(".", ","), "comma": _pattern(",", ".")}
@@ -21,11 +22,11 @@ _DOUBLE = Context(prec=15)
 
 def _read(text: str, mark: str) -> Decimal | None:
     found = _PATTERNS[mark].fullmatch(text) if len(text) < 60 else None
-    if not found or not (found[2] or found[3]):
+    if not found or not (found["whole"] or found["fraction"]):
         return None
-    sign = "" if found[1] in ("", "+") else "-"
-    whole, fraction = re.sub(r"\D", "", found[2]) or "0", found[3] or "0"
-    value = Decimal(f"{sign}{whole}.{fraction}E{found[4] or 0}")
+    sign = "" if found["sign"] in ("", "+") else "-"
+    whole, fraction = re.sub(r"\D", "", found["whole"]) or "0", found["fraction"] or "0"
+    value = Decimal(f"{sign}{whole}.{fraction}E{found['exponent'] or 0}")
     # A double holds 15 digits. Beyond them lies the dust of 0.1 + 0.2, which no trader typed.
     return _DOUBLE.plus(value) if len(fraction) > 6 and len(value.as_tuple().digits) > 15 else value
 

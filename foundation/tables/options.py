@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
-from foundation.messages import Refusal
+from foundation.messages import Refusal, printable
 
 DECIMAL_MARKS = ("point", "comma")
 DATE_ORDERS = ("dmy", "mdy", "ymd")
@@ -34,7 +34,7 @@ def parse_mapping(pairs: Iterable[str]) -> dict[str, str]:
     mapping = {}
     for pair in filter(str.strip, pairs):
         column, equals, header = pair.partition("=")
-        if not equals or not column.strip():
+        if not equals or not column.strip() or printable(pair) != pair:
             raise Refusal("bad_mapping", "“{pair}” is not in the form COLUMN=HEADER.", pair=pair)
         mapping[column.strip().lower()] = header.strip()
     return mapping

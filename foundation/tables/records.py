@@ -17,7 +17,8 @@ CUT_SHORT = Message("cut_short", "The row ends early. The file may have been cut
 _TOTAL = r"(?:(?:grand |sub[- ]?)?totals?|sum|(?:ال)?مجموع|(?:ال)?[إا]جمالي)"
 _LABEL = "(?i)" + "|".join(
     (
-        rf"^(?:{_TOTAL}|count|average|page|showing|source|notes?|generated|printed|exported|prepared|end of)\b",
+        rf"^(?:{_TOTAL}|count|number of|average|page|showing|source|notes?|generated)\b",
+        r"^(?:printed|exported|prepared|end of)\b",
         r"^(?:(?:ال)?صفحة|المصدر|ملاحظة|عدد|إعداد|تاريخ الطباعة)\b",
         rf"(?:\x1f|^[^\x1f,;]{{1,40}} ){_TOTAL}:?(?:\x1f|$)",
         r"^[\p{L} ]{3,40}:",

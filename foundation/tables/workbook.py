@@ -77,11 +77,12 @@ class Worksheet:
                     raise ValueError(f"row {line}")
                 if line <= after_line or not row:
                     continue
-                values = dict(enumerate(row[: limits.COLUMNS + 1]))
+                values = {index: value for index, value in enumerate(row[: limits.COLUMNS + 1]) if value is not None}
                 values |= dict.fromkeys(self._uncalculated.get(line, ()), "=(formula with no saved result)")
                 values |= {index: value for index, (last, value) in spanning.items() if line <= last}
                 spanning |= {index: (last, values.get(index)) for index, last in self._merged.get(line, {}).items()}
-                yield Row(line, line, [self._text(index, values.get(index)) for index in range(max(values) + 1)])
+                if values:
+                    yield Row(line, line, [self._text(index, values.get(index)) for index in range(max(values) + 1)])
 
     def _text(self, index: int, value: object) -> str:
         if value is None:

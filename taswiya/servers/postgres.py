@@ -8,7 +8,7 @@ import signal
 import subprocess
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -37,6 +37,7 @@ SETTINGS = {
     "client_connection_check_interval": "1s",
 }
 START_SECONDS = 300
+STOP_SECONDS = 20
 
 _held: dict[Path, "EmbeddedPostgres"] = {}
 _holding = threading.Lock()
@@ -46,7 +47,11 @@ _holding = threading.Lock()
 class Running:
     process: psutil.Process
     sockets: str
-    is_ready: bool
+    status: str
+
+    @property
+    def is_ready(self) -> bool:
+        return self.status == "ready"
 
 
 def embedded_socket_folder(home: Home) -> str:
@@ -56,6 +61,16 @@ def embedded_socket_folder(home: Home) -> str:
             _held[home.path] = EmbeddedPostgres(home)
             atexit.register(_held[home.path].leave)
         return _held[home.path].join()
+
+
+def _shut_down(processes: Sequence[psutil.Process]) -> None:
+    """A server that is recovering, as after a full disk, can ignore the first signal. The second loses no commit."""
+    for number in (signal.SIGINT, signal.SIGQUIT):
+        for process in processes:
+            with suppress(psutil.NoSuchProcess):
+                process.send_signal(number)
+        if has_ended(processes, STOP_SECONDS):
+            return
 
 
 class EmbeddedPostgres:
@@ -72,19 +87,25 @@ class EmbeddedPostgres:
         with self._alone():
             if self._membership is None:
                 # The kernel drops this lock however the process ends, so a crash leaves no false user behind.
-                self._membership = (self._home.path / "postgres-users.lock").open("ab")
+                self._membership = self._users_file()
                 fcntl.flock(self._membership, fcntl.LOCK_SH)
             return self._start()
 
     def leave(self) -> None:
-        if self._membership is None or self._joined_by != os.getpid():
-            return
-        with suppress(FileNotFoundError), self._alone(), self._membership as membership:
-            try:
-                fcntl.flock(membership, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            except BlockingIOError:
-                return
+        if self._membership and self._joined_by == os.getpid():
+            self._membership.close()
+            self._membership = None
+            self.stop_if_unused()
+
+    def stop_if_unused(self, starting: Sequence[psutil.Process] = ()) -> None:
+        """`starting` are programs of ours that were launched, and may not have written their pid file yet."""
+        with suppress(OSError), self._alone(), self._users_file() as users:
+            fcntl.flock(users, fcntl.LOCK_EX | fcntl.LOCK_NB)  # Fails while anyone else is using the server.
             self._stop()
+            _shut_down(starting)
+
+    def _users_file(self) -> IO[bytes]:
+        return (self._home.path / "postgres-users.lock").open("ab")
 
     @contextmanager
     def _alone(self) -> Iterator[None]:
@@ -107,7 +128,7 @@ class EmbeddedPostgres:
         with suppress(psutil.Error, ValueError, IndexError, OverflowError):
             process = psutil.Process(int(lines[0]))
             if self._tag() in process.cmdline():
-                return Running(process, lines[4] if len(lines) > 4 else "", lines[7:8] == ["ready"])
+                return Running(process, lines[4] if len(lines) > 4 else "", "".join(lines[7:8]))
         return None
 
     def _start(self) -> str:
@@ -118,6 +139,8 @@ class EmbeddedPostgres:
             running = self._running()
             if running and running.is_ready:
                 return running.sockets
+            if running and running.status == "stopping":
+                self._stop()
             if not running and (started is None or started.poll() is not None):
                 remove_socket_folder(sockets)
                 # After a crash the old server's last backends take a moment to let go of the folder.
@@ -155,9 +178,7 @@ class EmbeddedPostgres:
 
     def _stop(self) -> None:
         if running := self._running():
-            with suppress(psutil.NoSuchProcess):
-                running.process.send_signal(signal.SIGINT)
-            has_ended([running.process], seconds=120)
+            _shut_down([running.process])
             remove_socket_folder(running.sockets)
 
     def _failure(self) -> Refusal:

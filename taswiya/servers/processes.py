@@ -31,6 +31,12 @@ def remove_socket_folder(folder: str) -> None:
         shutil.rmtree(folder, ignore_errors=True)
 
 
+def environment_for_children() -> dict[str, str]:
+    """Ours, with this very copy of the project first on the path, whether or not it is installed."""
+    source = str(Path(__file__).parents[2])
+    return {**os.environ, "PYTHONPATH": os.pathsep.join(filter(None, [source, os.environ.get("PYTHONPATH")]))}
+
+
 def is_alive(process: psutil.Process) -> bool:
     with suppress(psutil.NoSuchProcess):
         return bool(process.is_running() and process.status() != psutil.STATUS_ZOMBIE)

@@ -15,11 +15,11 @@ import psutil
 ROOT = Path(__file__).resolve().parents[2]
 
 
-def eventually(check, seconds=90):
+def eventually(check, seconds=90, pause=0.1):
     deadline = time.monotonic() + seconds
     while not (result := check()):
         assert time.monotonic() < deadline, "It never happened."
-        time.sleep(0.1)
+        time.sleep(pause)
     return result
 
 

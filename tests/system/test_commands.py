@@ -2,13 +2,18 @@
 
 import csv
 import json
+import signal
 import subprocess
+import sys
 
 import openpyxl
+import psutil
+import psycopg
 import pytest
 
+from taswiya.servers import postgres
 from tests.market import HEADER
-from tests.system.terminal import Operator
+from tests.system.terminal import Operator, eventually
 
 
 @pytest.fixture(scope="module")
@@ -60,6 +65,7 @@ def test_recalculating_prints_the_result_and_warns_apart(loaded):
         (["report", "requirements", "--member", "Q"], 1, "no member Q"),
         (["report", "rules", "--output", "absent/a.csv"], 1, "cannot be written"),
         (["settle"], 2, "no command"),
+        (["help", "settle"], 2, "no command"),
         (["load", "history", "days", "--map", "cost=Price"], 2, "the columns are"),
         (["recalculate", "--as-of", "30/06/2025"], 2, "not a date"),
         (["report", "obligations", "--from", "2025-02-02", "--to", "2025-01-01"], 2, "after its end"),
@@ -75,3 +81,51 @@ def test_commands_at_once_share_one_server_and_the_last_stops_it(loaded):
     reports = [loaded.start("report", "obligations", "--format", "csv", stdout=subprocess.PIPE) for _ in range(3)]
     assert [len(report.communicate()[0].splitlines()) for report in reports] == [5, 5, 5]
     assert not loaded.postgres_is_running
+
+
+@pytest.mark.parametrize("stage", ["COPY trading_contract", "WITH sides"])
+def test_ctrl_c_during_a_load_ends_it_and_stores_nothing(operator, stage):
+    operator.run("init")
+    rows = (f"{number},2025-06-30,S{number % 50},A,B,1,1\n" for number in range(600_000))
+    load = operator.start(
+        "load", "history", operator.file("day.csv", HEADER + "\n" + "".join(rows)), stderr=subprocess.PIPE
+    )
+    pid_file = operator.home / "postgres" / "postmaster.pid"
+    eventually(lambda: pid_file.exists() and "ready" in pid_file.read_text())
+    with psycopg.connect(
+        host=pid_file.read_text().splitlines()[4], user="taswiya", dbname="postgres", autocommit=True
+    ) as watch:
+        running = "SELECT FROM pg_stat_activity WHERE state = 'active' AND starts_with(ltrim(query, E' \\n'), %s)"
+        eventually(lambda: watch.execute(running, [stage]).rowcount, pause=0.005)
+
+    load.send_signal(signal.SIGINT)
+
+    assert "Interrupted" in load.communicate(timeout=60)[1]
+    assert (load.returncode, operator.postgres_is_running) == (130, False)
+    assert operator.run("report", "contracts", "--format", "json").stdout.split() == ["[", "]"]
+
+
+def test_a_closed_pipe_and_an_ascii_locale_change_nothing(operator):
+    operator.run("init")
+    for n in (2, 3, 4):
+        operator.file(
+            f"تداول ٢٠٢٥-٠٢-٠{'٠١٢٣٤'[n]}.csv", f"contract,symbol,buyer,seller,quantity,سعري\n1,X,A,B,1,{n - 2}\n"
+        )
+    operator.environment |= {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
+    files = sorted(operator.folder.glob("*.csv"))
+    load = operator.start(
+        "load", "history", *files, "--map", "price=سعري", stdout=subprocess.PIPE, stderr=subprocess.STDOUT
+    )
+    load.stdout.close()
+    assert load.wait(60) == 1
+    assert len(json.loads(operator.run("report", "obligations", "--format", "json").stdout)) == 4
+
+
+def test_a_server_that_will_not_stop_is_made_to(monkeypatch):
+    monkeypatch.setattr(postgres, "STOP_SECONDS", 0.5)
+    stubborn = "import signal, time; signal.signal(2, signal.SIG_IGN); "
+    stubborn += "signal.signal(3, lambda *_: exit(7)); print(); time.sleep(60)"
+    with psutil.Popen([sys.executable, "-uc", stubborn], stdout=subprocess.PIPE) as server:
+        server.stdout.readline()
+        postgres._shut_down([server])
+        assert server.wait(5) == 7

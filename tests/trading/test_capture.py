@@ -153,3 +153,10 @@ def test_two_loads_at_once_store_each_contract_once(committing_db, tmp_path):
     added = at_once(lambda path: market.load_paths("history", [path])[0].added, files)
     assert sorted(added) == [1, 1, 1, 2]
     assert market.nets()["2025-02-02", "A", "JOD"][0] == "29.000"
+
+
+def test_a_column_of_thousands_of_unknown_brokers_is_taken_for_a_mistake(market):
+    assert errors(market.history(*(f"{n},2025-02-02,X,A,B{n},1,1" for n in range(2001)))) == [
+        (None, "too_many_unknown")
+    ]
+    assert stored() == [0, 0, 0, 0, 0]

@@ -127,3 +127,7 @@ def test_a_formula_that_was_never_calculated_is_not_an_empty_cell():
 
 def test_a_zip_with_a_damaged_name():
     assert errors(read(zipped(**{"é.csv": CLEAN}).replace("é".encode(), b"\xff\xff"))) == [(None, "damaged_archive")]
+
+
+def test_one_number_has_one_grouping_mark():
+    assert errors(read(priced((1, "4.13"), (1, "1 020,500")))) == [(3, "other_decimal_mark")]

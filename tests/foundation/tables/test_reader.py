@@ -53,6 +53,12 @@ SAME = {
     "clients too": f"Buyer,{HEADER.replace('buyer', 'Buyer Broker Code')}\nClient,{ONE}\nOther,{TWO}",
     "number cells beside text with a decimal comma": workbook(A=[*CELLS[:2], [*CELLS[2][:6], "1234,5", 24690], []]),
     "a note beside a worksheet's table": workbook(A=[CELLS[0], [*CELLS[1], "", "checked"], CELLS[2]]),
+    "spaces between thousands": CLEAN.replace(",", ";")
+    .replace(".", ",")
+    .replace("6187,5", "6 187,500")
+    .replace("1234,5", "1 234,500"),
+    "currency in the header": CLEAN.replace("price", "Price JOD") + "Number of contracts,2\n",
+    "very wide rows": CLEAN.replace("ARBK", '"ARBK"') + "," * 20_000 + "\n",
     "spaces": CLEAN.replace(",", " , "),
     "quotes": "\n".join('"' + line.replace(",", '","') + '"' for line in CLEAN.split()),
     "Excel's text marks": CLEAN.replace("1001", '="1001"').replace("1002", "'1002"),

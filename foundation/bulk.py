@@ -1,4 +1,4 @@
-"""Sending contracts to PostgreSQL by COPY."""
+"""Sending many rows to PostgreSQL by COPY."""
 
 import io
 from collections.abc import Iterable
@@ -11,11 +11,11 @@ ROWS_AT_A_TIME = 10_000
 
 
 def copy_rows(batches: Iterable[pl.DataFrame], table: str, columns: list[str]) -> None:
-    """Text goes unescaped, which is safe because the only text is codes, and those hold no tab or backslash."""
+    """One statement for all the batches. Text goes unescaped, so it must be codes, which hold no tab or backslash."""
     statement = f"COPY {table} ({', '.join(columns)}) FROM STDIN (NULL '')"
     with (
         connection.wrap_database_errors,
-        connection.connection.cursor() as cursor,
+        connection.cursor().cursor as cursor,
         # The writer's thread feeds the server while this one formats the next rows.
         cursor.copy(statement, writer=QueuedLibpqWriter(cursor)) as copy,
     ):
