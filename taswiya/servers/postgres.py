@@ -155,6 +155,10 @@ class EmbeddedPostgres:
         launcher = Launcher.for_folder(self._data)
         if not self._data.exists():
             self._create(launcher)
+        with suppress(ValueError, IndexError, OverflowError):
+            # A live pid may be the server of the home that this one was copied from.
+            if not psutil.pid_exists(int((stale := self._pid_file())[0])):
+                remove_socket_folder(stale[4])
         (self._data / "postmaster.pid").unlink(missing_ok=True)
         sockets = socket_folder(launcher.owner)
         settings = [self._tag(), f"unix_socket_directories={sockets}", *(f"{k}={v}" for k, v in SETTINGS.items())]
