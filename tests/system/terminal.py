@@ -15,21 +15,26 @@ import psutil
 ROOT = Path(__file__).resolve().parents[2]
 
 
-def eventually(check, seconds=90, pause=0.1):
+def eventually(check, seconds=90):
     deadline = time.monotonic() + seconds
     while not (result := check()):
         assert time.monotonic() < deadline, "It never happened."
-        time.sleep(pause)
+        time.sleep(0.05)
     return result
 
 
-def still_running(processes):
-    running = []
+def each_of(processes, ask):
+    """An answer for each process that is still there. Database backends come and go all the time."""
+    answers = {}
     for process in processes:
         with suppress(psutil.NoSuchProcess):
-            if process.is_running() and process.status() != psutil.STATUS_ZOMBIE:
-                running.append(process)
-    return running
+            answers[process] = ask(process)
+    return answers
+
+
+def still_running(processes):
+    states = each_of(processes, lambda process: process.is_running() and process.status() != psutil.STATUS_ZOMBIE)
+    return [process for process, is_running in states.items() if is_running]
 
 
 class Server:
@@ -50,6 +55,9 @@ class Server:
 
     def family(self):
         return psutil.Process(self.process.pid).children(recursive=True)
+
+    def names(self):
+        return each_of(self.family(), psutil.Process.name)
 
     def get(self, path, **headers):
         connection = HTTPConnection("127.0.0.1", self.port, timeout=30)

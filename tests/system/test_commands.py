@@ -5,12 +5,14 @@ import json
 import signal
 import subprocess
 import sys
+from contextlib import closing
 
 import openpyxl
 import psutil
 import psycopg
 import pytest
 
+from taswiya.home import Home
 from taswiya.servers import postgres
 from tests.market import HEADER
 from tests.system.terminal import Operator, eventually
@@ -83,24 +85,24 @@ def test_commands_at_once_share_one_server_and_the_last_stops_it(loaded):
     assert not loaded.postgres_is_running
 
 
-@pytest.mark.parametrize("stage", ["COPY trading_contract", "WITH sides"])
+@pytest.mark.parametrize("stage", ["COPY trading_contract", "DELETE FROM settlement_net"])
 def test_ctrl_c_during_a_load_ends_it_and_stores_nothing(operator, stage):
     operator.run("init")
-    rows = (f"{number},2025-06-30,S{number % 50},A,B,1,1\n" for number in range(600_000))
-    load = operator.start(
-        "load", "history", operator.file("day.csv", HEADER + "\n" + "".join(rows)), stderr=subprocess.PIPE
-    )
-    pid_file = operator.home / "postgres" / "postmaster.pid"
-    eventually(lambda: pid_file.exists() and "ready" in pid_file.read_text())
-    with psycopg.connect(
-        host=pid_file.read_text().splitlines()[4], user="taswiya", dbname="postgres", autocommit=True
-    ) as watch:
-        running = "SELECT FROM pg_stat_activity WHERE state = 'active' AND starts_with(ltrim(query, E' \\n'), %s)"
-        eventually(lambda: watch.execute(running, [stage]).rowcount, pause=0.005)
+    rows = "".join(f"{number},2025-06-30,S{number % 50},A,B,1,1\n" for number in range(200_000))
+    server = postgres.EmbeddedPostgres(Home(operator.home))
+    where = {"host": server.join(), "user": postgres.USER, "dbname": postgres.DATABASE}
+    with closing(psycopg.connect(**where)) as blocker, closing(psycopg.connect(**where, autocommit=True)) as watcher:
+        # The load waits at this table, so the signal is sure to find it there.
+        blocker.execute(f"LOCK TABLE {stage.split()[-1]} IN SHARE MODE")
+        load = operator.start("load", "history", operator.file("day.csv", f"{HEADER}\n{rows}"), stderr=subprocess.PIPE)
+        eventually(
+            lambda: watcher.execute("SELECT FROM pg_stat_activity WHERE starts_with(query, %s)", [stage]).rowcount
+        )
+        server.leave()
 
-    load.send_signal(signal.SIGINT)
+        load.send_signal(signal.SIGINT)
 
-    assert "Interrupted" in load.communicate(timeout=60)[1]
+        assert "Interrupted" in load.communicate(timeout=60)[1]
     assert (load.returncode, operator.postgres_is_running) == (130, False)
     assert operator.run("report", "contracts", "--format", "json").stdout.split() == ["[", "]"]
 
