@@ -14,10 +14,9 @@ from typing import Any
 import psutil
 import psycopg
 
+from foundation.tables.limits import MIB
 from taswiya.home import VARIABLE, Home
 from taswiya.servers import postgres
-
-MIB = 2**20
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,8 @@ from decimal import Decimal
 from pathlib import Path
 from statistics import median
 
-from benchmarks.harness import MIB, Measured, fresh_market, verdict
+from benchmarks.harness import Measured, fresh_market, verdict
+from foundation.tables.limits import MIB
 
 PLAIN_TABLE = """
     CREATE TABLE plain (

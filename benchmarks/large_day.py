@@ -8,7 +8,8 @@ import random
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from benchmarks.harness import MIB, Measured, fresh_market, verdict
+from benchmarks.harness import Measured, fresh_market, verdict
+from foundation.tables.limits import MIB
 
 
 def write_day(path: Path, contracts: int) -> None:

@@ -17,11 +17,15 @@ from foundation.tables.text import code_key
 from foundation.web.forms import IsoDateField, refusals_as_errors
 from foundation.web.refusals import check_form
 
+DATE_PARAMETER = OpenApiParameter(
+    "date", OpenApiTypes.DATE, description="One trade date, or as at the end of this day."
+)
+MEMBER_PARAMETER = OpenApiParameter("member", str, description="A member's code. A member's user always gets its own.")
 SELECTION_PARAMETERS = [
-    OpenApiParameter("date", OpenApiTypes.DATE, description="One trade date, or as at the end of this day."),
+    DATE_PARAMETER,
     OpenApiParameter("from", OpenApiTypes.DATE, description="The first day of a period."),
     OpenApiParameter("to", OpenApiTypes.DATE, description="The last day of a period."),
-    OpenApiParameter("member", str, description="A member's code. A member's user always gets its own."),
+    MEMBER_PARAMETER,
 ]
 
 

@@ -3,7 +3,7 @@ from typing import Any
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
 
-from brokers.scope import SELECTION_PARAMETERS, requested_selection
+from brokers.scope import DATE_PARAMETER, MEMBER_PARAMETER, SELECTION_PARAMETERS, requested_selection
 from foundation.web.api import ReportRows, decimal_field
 from settlement.obligations import nets, obligation, side_row, sides
 
@@ -47,7 +47,7 @@ class SideSerializer(serializers.Serializer[dict[str, Any]]):
     )
 
 
-@extend_schema(parameters=[SELECTION_PARAMETERS[0], SELECTION_PARAMETERS[-1]])
+@extend_schema(parameters=[DATE_PARAMETER, MEMBER_PARAMETER])
 class Contracts(ReportRows):
     """The purchases and sales of one trade date, which must be given. A member gets only its own sides."""
 

@@ -1,9 +1,8 @@
 """Loading a list of files from the command line. The next file is read while PostgreSQL takes the last one."""
 
 import errno
-import threading
 from collections.abc import Callable, Sequence
-from concurrent.futures import Future
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import nullcontext, suppress
 from dataclasses import dataclass
 from datetime import date
@@ -16,12 +15,14 @@ from foundation.audit import Actor
 from foundation.loads import describe_load, digest_of, earlier_load, repeat_load, store_reading
 from foundation.messages import Message
 from foundation.models import Load, Market
+from foundation.tables import limits
 from foundation.tables.options import Options
 from foundation.tables.reader import Progress, Reading, read_file
 from taswiya.catalogue import LOADERS
 
 # A larger file is not read ahead, so that two large ones are never in hand at once.
-READ_AHEAD_BYTES = 32 * 2**20
+READ_AHEAD_BYTES = 32 * limits.MIB
+_READER = ThreadPoolExecutor(1)
 
 
 @dataclass(frozen=True)
@@ -55,7 +56,7 @@ class Batch:
 
 class _File:
     def __init__(self, batch: Batch, path: Path, name: str) -> None:
-        self._batch, self._path, self._name = batch, path, name
+        self._batch, self._path = batch, path
         self._loader = LOADERS[batch.kind]
         self._ahead: Future[Reading] | None = None
         self._is_small = False
@@ -91,18 +92,8 @@ class _File:
         )
 
     def read_ahead(self) -> None:
-        if self._ahead or self._earlier or not self._is_small:
-            return
-        self._ahead = future = Future[Reading]()
-
-        def read() -> None:
-            try:
-                future.set_result(self._read())
-            except BaseException as error:
-                future.set_exception(error)
-
-        # A daemon, unlike a pool's thread, does not make Ctrl-C wait for it.
-        threading.Thread(target=read, daemon=True).start()
+        if self._is_small and not (self._ahead or self._earlier):
+            self._ahead = _READER.submit(self._read)
 
     def _read(self) -> Reading:
         batch, name = self._batch, self.load.file_name

@@ -4,12 +4,10 @@ from django.db.models import QuerySet
 from drf_spectacular.utils import extend_schema
 from rest_framework import generics, serializers
 
-from brokers.scope import SELECTION_PARAMETERS, requested_selection
+from brokers.scope import DATE_PARAMETER, MEMBER_PARAMETER, SELECTION_PARAMETERS, requested_selection
 from depository.models import Account, Restriction, State
 from depository.register.holdings import accounts_of, holding_row, holdings, movement_row, movements, restrictions_of
 from foundation.web.api import ReportRows
-
-_DATE, *_, _MEMBER = SELECTION_PARAMETERS
 
 
 class AccountSerializer(serializers.ModelSerializer[Account]):
@@ -23,7 +21,7 @@ class AccountSerializer(serializers.ModelSerializer[Account]):
         fields = ["member", "account", "kind", "investor", "name"]
 
 
-@extend_schema(parameters=[_MEMBER])
+@extend_schema(parameters=[MEMBER_PARAMETER])
 class Accounts(generics.ListAPIView[Account]):
     """Accounts and their investors."""
 
@@ -49,7 +47,7 @@ class HoldingSerializer(UnitsSerializer):
     investor = serializers.CharField(allow_null=True)
 
 
-@extend_schema(parameters=[_DATE, _MEMBER])
+@extend_schema(parameters=[DATE_PARAMETER, MEMBER_PARAMETER])
 class Holdings(ReportRows):
     """Settled units, as they stand or as they stood at the end of a date."""
 
@@ -100,7 +98,7 @@ class RestrictionSerializer(serializers.ModelSerializer[Restriction]):
         ]
 
 
-@extend_schema(parameters=[_MEMBER])
+@extend_schema(parameters=[MEMBER_PARAMETER])
 class Restrictions(generics.ListAPIView[Restriction]):
     """Pledges, liens and freezes, newest first. Nothing remains of one that has been released."""
 

@@ -13,7 +13,7 @@ from depository.register.ledger import Event, Line, post
 from depository.securities import SYMBOL_HEADERS
 from foundation.loads import Job, Loader, Tally
 from foundation.market import present
-from foundation.messages import Message, Refusal, translatable
+from foundation.messages import Refusal, translatable
 from foundation.models import Journal
 from foundation.tables.kinds import Choice, Code, Number, Text
 from foundation.tables.layout import Column, Layout
@@ -89,14 +89,12 @@ class _Opening:
         return self._tally
 
     def _date(self) -> date:
-        job, today = self._job, present(self._job.market).date()
-        on = job.options.date or today
+        today = present(self._job.market).date()
+        on = self._job.options.date or today
         if on > today:
-            message = Message("future_opening", "--date is after the market's present, {today}.", today=today)
-            job.findings.error(job.reading.name, None, message)
-        elif self._new and Journal.objects.filter(business_date__gt=on).exclude(kind=Event.OPENING).exists():
-            message = Message("opening_too_early", "Units have moved since --date, and past holdings never change.")
-            job.findings.error(job.reading.name, None, message)
+            raise Refusal("future_opening", "--date is after the market's present, {today}.", today=today)
+        if self._new and Journal.objects.filter(business_date__gt=on).exclude(kind=Event.OPENING).exists():
+            raise Refusal("opening_too_early", "Units have moved since --date, and past holdings never change.")
         return on
 
     def _rows(self) -> Iterator[tuple[str, dict[str, Any]]]:

@@ -26,7 +26,7 @@ class Grid(Protocol):
         """The first rows, as each possible separator would split them."""
 
     def batches(self, separator: str, after_line: int, width: int, least_cells: int) -> Iterator[pl.DataFrame]:
-        """The rows below the header: `line`, cells `0` to `width - 1`, and all that lies beyond them in `extra`.
+        """The rows below the header: `line`, cells `0` to `width - 1`, and in `extra` some text if any lies beyond.
 
         An empty cell is empty text. A cell that the row does not reach is null. A record has `least_cells` or more.
         """

@@ -61,12 +61,12 @@ def period_of(kind: str, as_of: date, market: Market, rules: Rules, trading: Tra
         settlement_period, Money(minimum, market.currency), Money(rounding, market.currency), average == "paying_days"
     )
     return Period(
-        kind, window, days, terms, [rules.entry(key, as_of) for key in keys], _warnings(window, months, trading)
+        kind, window, days, terms, [rules.entry(key, as_of) for key in keys], _warnings(window, months, days, trading)
     )
 
 
-def _warnings(window: Window, months: int, trading: TradingDays) -> list[Message]:
-    if not (days := trading.between(window.first, window.last)):
+def _warnings(window: Window, months: int, days: list[date], trading: TradingDays) -> list[Message]:
+    if not days:
         return [
             Message(
                 "empty_window",
