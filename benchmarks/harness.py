@@ -7,6 +7,7 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
+from datetime import date
 from pathlib import Path
 from tempfile import TemporaryDirectory, TemporaryFile
 from typing import Any
@@ -74,14 +75,14 @@ def _largest_resident(server: psutil.Process) -> int:
 
 
 @contextmanager
-def fresh_market() -> Iterator[Bench]:
+def fresh_market(start: date | None = None) -> Iterator[Bench]:
     """A new home whose embedded PostgreSQL is already running."""
     with TemporaryDirectory(prefix="taswiya-bench-") as folder:
         home = Home(Path(folder))
         server = postgres.EmbeddedPostgres(home)
         try:
             bench = Bench(home, server.join())
-            bench.taswiya("init")
+            bench.taswiya("init", *(("--start", start) if start else ()))
             yield bench
         finally:
             server.leave()

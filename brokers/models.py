@@ -8,7 +8,7 @@ from django.utils.translation import get_language
 from django.utils.translation import gettext_lazy as _
 
 from foundation.audit import Actor
-from foundation.schema import never_deleted
+from foundation.schema import append_only, never_deleted
 from foundation.tables.text import code_key
 
 
@@ -134,3 +134,27 @@ class ApiToken(models.Model):
 
     def __str__(self) -> str:
         return self.label
+
+
+class Notice(models.Model):
+    """A numbered letter to a member, or about one to the Commission or the Market. It never changes."""
+
+    class Recipient(models.TextChoices):
+        MEMBER = "member", _("Member")
+        COMMISSION = "commission", _("Commission")
+        MARKET = "market", _("Market")
+
+    member = models.ForeignKey(Member, models.PROTECT, related_name="notices")
+    recipient = models.CharField(max_length=16, choices=Recipient)
+    kind = models.CharField(max_length=32)
+    topic = models.TextField(blank=True, db_index=True, help_text="A later notice on one topic replaces the earlier.")
+    issued_at = models.DateTimeField(help_text="The market's present when it was posted.")
+    subject = models.JSONField()
+    paragraphs = models.JSONField()
+
+    class Meta:
+        ordering = ["-id"]
+        triggers = [append_only()]
+
+    def __str__(self) -> str:
+        return str(self.pk)

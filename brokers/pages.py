@@ -6,6 +6,7 @@ from django.shortcuts import get_object_or_404, redirect
 from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_POST
 
+from brokers.notices import notices_of, replacement_of
 from brokers.scope import user_of
 from brokers.users import issue_token, revoke_token
 from foundation.web.paging import render_page
@@ -34,3 +35,9 @@ def revoke_page(request: HttpRequest, number: int) -> HttpResponse:
     user = user_of(request)
     revoke_token(get_object_or_404(user.tokens, pk=number), by=user.actor)
     return redirect(f"{request.current_app}:tokens")
+
+
+def notice_page(request: HttpRequest, number: int) -> HttpResponse:
+    notice = get_object_or_404(notices_of(user_of(request).member_id), pk=number)
+    context = {"notice": notice, "replacement": replacement_of(notice)}
+    return render_page(request, "brokers/notice.html", f"{_('Notice')} {number}", context)

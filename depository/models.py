@@ -173,3 +173,44 @@ class Restriction(models.Model):
 
     def __str__(self) -> str:
         return str(self.pk)
+
+
+class Batch(models.Model):
+    """Deliveries that settle together: a trade day's, or those that a cut-off had to leave for the next."""
+
+    id = models.AutoField(primary_key=True)
+    settled_on = models.DateField(null=True, db_index=True)
+    revisions = models.IntegerField(default=0)
+
+    def __str__(self) -> str:
+        return str(self.pk)
+
+
+class Pending(models.Model):
+    """A change in what an account is to receive and deliver in a batch. Its rows are summed, so the past is kept."""
+
+    pk = models.CompositePrimaryKey("batch", "account", "security", "revision")
+    batch = models.ForeignKey(Batch, models.DO_NOTHING, related_name="+", db_constraint=False, db_index=False)
+    account = models.ForeignKey(Account, models.DO_NOTHING, related_name="+", db_constraint=False, db_index=False)
+    security = models.ForeignKey(Security, models.DO_NOTHING, related_name="+", db_constraint=False, db_index=False)
+    revision = models.IntegerField()
+    incoming = models.BigIntegerField()
+    outgoing = models.BigIntegerField(help_text="Suspended sales included.")
+    suspended = models.BigIntegerField()
+    noted_on = models.DateField()
+
+    class Meta:
+        triggers = [append_only()]
+
+    def __str__(self) -> str:
+        return f"{self.batch_id} {self.account_id} {self.security_id}"
+
+
+class Checkpoint(models.Model):
+    """A weighted sum of all entries up to one, from which the next daily check carries on."""
+
+    last_entry = models.BigIntegerField()
+    total = models.DecimalField(max_digits=60, decimal_places=0)
+
+    def __str__(self) -> str:
+        return str(self.last_entry)

@@ -16,6 +16,7 @@ from foundation.locks import Lock, lock
 from foundation.market import present, the_market
 from foundation.messages import Message, Refusal, printable
 from foundation.models import Proposal
+from foundation.upkeep import keep_up
 from foundation.web.forms import check_visible
 
 
@@ -23,12 +24,14 @@ class Action(forms.Form):
     """Something that can be done by hand. Its fields are its arguments in the console, the API and the command alike.
 
     `member_id` is the member on whose behalf it is asked for, which limits what it may touch. Staff have none.
+    `home` names the page that offers it, and to which its form returns when it needs no approval.
     """
 
     name: ClassVar[str]
     title: ClassVar[Any]
     for_members: ClassVar[bool] = False
     needs_approval: ClassVar[bool] = True
+    home: ClassVar[str] = "accounts"
 
     def __init__(
         self, data: Any = None, *, member_id: int | None = None, initial: dict[str, Any] | None = None
@@ -66,7 +69,9 @@ def carry_out(action: Action, *, by: Actor) -> Message:
     if action.errors:
         causes = " ".join(f"{name}: {' '.join(map(str, errors))}" for name, errors in action.errors.items())
         raise Refusal("bad_arguments", "{cause}", cause=causes.removeprefix("__all__: "))
-    return action.perform(on=present(the_market()).date(), by=by)
+    done = action.perform(on=present(the_market()).date(), by=by)
+    keep_up()
+    return done
 
 
 @transaction.atomic

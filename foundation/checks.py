@@ -1,12 +1,12 @@
 """An invariant of the books, as a query for the places where it does not hold."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from datetime import date
 
 from django.db import connection
 
-from foundation.calendar import EARLIEST
+from foundation.calendar import EARLIEST, LATEST
 from foundation.messages import Message
 
 MOST_FINDINGS = 20
@@ -17,14 +17,20 @@ class Check:
     """The query's columns fill the gaps in `finding`. It looks only at what `%(first)s` to `%(last)s` touched.
 
     One query sees one moment, so a check needs no lock and can run beside a load.
+    `screen` is a quicker test for the daily run. The query, which names what is wrong, then runs only if that fails.
     """
 
     name: str
     label: str
     finding: str
     query: str
+    screen: Callable[[], bool] | None = None
 
     def findings(self, first: date, last: date) -> Iterator[Message]:
+        if self.screen and first != EARLIEST:
+            if self.screen():
+                return iter(())
+            first, last = EARLIEST, LATEST
         with connection.cursor() as cursor:
             cursor.execute(
                 f"{self.query} LIMIT {MOST_FINDINGS}", {"first": first, "last": last, "all_days": first == EARLIEST}

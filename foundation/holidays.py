@@ -14,6 +14,7 @@ from foundation.registers import Register
 from foundation.tables import limits
 from foundation.tables.kinds import Date, Text
 from foundation.tables.layout import Column, Layout
+from foundation.upkeep import keep_up
 
 PROPOSAL_YEARS = range(1950, 2077)
 
@@ -57,6 +58,7 @@ def add_holidays(names: dict[date, str], *, by: Actor) -> None:
         holiday, is_new = Holiday.objects.get_or_create(date=day, defaults={"name": name})
         if is_new:
             audit.record(holiday_event(holiday, is_new), by=by, changes={"name": (None, name)})
+    keep_up()
 
 
 @transaction.atomic
@@ -68,3 +70,4 @@ def remove_holiday(holiday: Holiday, *, by: Actor) -> None:
         changes={"name": (holiday.name, None)},
     )
     holiday.delete()
+    keep_up()

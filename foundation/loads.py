@@ -1,6 +1,7 @@
 """Loading one file, whole or not at all. The command line, the console and the API all come through here."""
 
 import hashlib
+import io
 from collections import Counter
 from collections.abc import Callable
 from contextlib import closing
@@ -9,18 +10,21 @@ from datetime import date
 from typing import IO
 
 from django.db import transaction
+from django.utils import timezone
 
 from foundation import audit
 from foundation.audit import Actor
 from foundation.locks import Lock, lock
+from foundation.market import the_market, today
 from foundation.messages import Message, Refusal, printable
 from foundation.models import Load, Market
 from foundation.tables import limits
 from foundation.tables.findings import Findings
 from foundation.tables.layout import Layout
 from foundation.tables.options import Options
-from foundation.tables.reader import Progress, Reading, no_progress
+from foundation.tables.reader import Progress, Reading, no_progress, read_file
 from foundation.tables.sources import size_of
+from foundation.upkeep import keep_up
 
 
 @dataclass(frozen=True)
@@ -51,6 +55,7 @@ class Loader:
     `store` checks and writes the sound rows even when others are faulty, so that one pass reports every error. Its
     work is undone if there is any. `review` looks over all that is stored once a batch of files is in.
     `adds_only` says that rows are never changed, so a file that is known byte for byte needs no second reading.
+    `needs_approval` says that a file of this kind moves money or securities, so an upload takes two people.
     """
 
     layout: Callable[[Market], Layout]
@@ -58,6 +63,8 @@ class Loader:
     noun: str
     review: Callable[[], list[Message]] = list
     adds_only: bool = False
+    needs_approval: bool = False
+    read: Callable[[str, IO[bytes], Layout, Options, Progress], Reading] = read_file
 
 
 def digest_of(stream: IO[bytes]) -> str:
@@ -111,6 +118,8 @@ def store_reading(
     with closing(reading), transaction.atomic():
         try:
             tally = loader.store(Job(load, reading, options, market, today, by, progress))
+            if not findings.error_count:
+                keep_up()
         except Refusal as refusal:
             findings.refusal(reading.name, refusal)
         if findings.error_count or (options.dry_run and not undone_by_caller):
@@ -132,6 +141,24 @@ def store_reading(
         else:
             load.status = Load.Status.UNCHANGED
     load.save()
+
+
+def load_now(
+    kind: str,
+    loader: Loader,
+    name: str,
+    data: bytes,
+    *,
+    by: Actor,
+    options: Options | None = None,
+    on: date | None = None,
+) -> Load:
+    """Load a small file without a worker. `on` is today's date, if not the clock's."""
+    market, stream, options = the_market(), io.BytesIO(data), options or Options()
+    load = describe_load(kind=kind, name=name, sha256=digest_of(stream), options=options, by=by)
+    reading = loader.read(load.file_name, stream, loader.layout(market), options, no_progress)
+    store_reading(load, loader, reading, market=market, today=on or today(market, timezone.now()), by=by)
+    return load
 
 
 def outcome(load: Load, loader: Loader, code: str = "load.outcome") -> Message:

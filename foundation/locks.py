@@ -13,8 +13,9 @@ class Lock(IntEnum):
     SCHEMA = 1
     TIMETABLE = 2
     UPLOAD = 3
-    # Contracts, nets, holdings and requirements, and the members, securities, rules and calendar behind them.
+    # Contracts, nets, holdings, cash and requirements, and the members, securities, rules and calendar behind them.
     RECORDS = 4
+    OUTBOX = 5
 
 
 def lock(name: Lock) -> None:

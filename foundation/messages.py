@@ -61,6 +61,12 @@ class Message:
         return f"<{self.code}: {self}>"
 
 
+def joined(messages: Iterable[Message]) -> Message:
+    """Several sentences as one."""
+    parts = {f"part{number}": message for number, message in enumerate(messages)}
+    return Message("joined", " ".join(f"{{{name}}}" for name in parts) or " ", **parts)
+
+
 class Refusal(Exception):
     """A request that was understood and is not allowed. Whoever raises it has changed nothing."""
 

@@ -6,7 +6,8 @@ from django.db import models
 from django.db.models.functions import Now
 from django.utils.translation import gettext_lazy as _
 
-from foundation.schema import append_only, never_deleted
+from foundation.guards import POST_CASH
+from foundation.schema import amount_field, append_only, never_deleted
 
 
 class Market(models.Model):
@@ -131,6 +132,8 @@ class Load(models.Model):
     sha256 = models.CharField(max_length=64, db_index=True, blank=True)
     options = models.JSONField()
     actor = models.TextField(_("by"))
+    approved_by = models.TextField(blank=True, db_default="")
+    awaits_approval = models.BooleanField(db_default=False, help_text="To be checked, and then proposed.")
     created_at = models.DateTimeField(_("time"), db_default=Now())
     status = models.CharField(_("status"), max_length=16, choices=Status, default=Status.WAITING)
     attempts = models.PositiveSmallIntegerField(default=0)
@@ -184,6 +187,78 @@ class Journal(models.Model):
 
     def __str__(self) -> str:
         return f"{self.pk} {self.kind}"
+
+
+class Book(models.TextChoices):
+    """By-Law 20(A) and 21(B) keep these apart."""
+
+    SETTLEMENT = "settlement", _("Settlement Account")
+    FUND = "fund", _("Fund")
+    CENTER = "center", _("Center")
+
+
+class CashJournal(models.Model):
+    """One event in the cash books. A bank line's bears the bank's date, so dates need not be in order."""
+
+    business_date = models.DateField(db_index=True)
+    kind = models.CharField(max_length=32)
+    description = models.JSONField()
+    actor = models.TextField()
+    created_at = models.DateTimeField(db_default=TransactionNow())
+
+    class Meta:
+        triggers = [append_only()]
+
+    def __str__(self) -> str:
+        return f"{self.pk} {self.kind}"
+
+
+class CashEntry(models.Model):
+    journal = models.ForeignKey(CashJournal, models.PROTECT, related_name="entries")
+    book = models.CharField(max_length=16, choices=Book)
+    account = models.CharField(max_length=16)
+    member_id = models.IntegerField(null=True)
+    detail = models.TextField(blank=True, help_text="At the bank, the account that its statement named.")
+    currency = models.CharField(max_length=3)
+    amount = amount_field(help_text="Positive is a debit.")
+
+    class Meta:
+        constraints = [
+            models.CheckConstraint(
+                condition=models.Q(book__in=Book.values) & ~models.Q(amount=0), name="sound_cash_entry"
+            )
+        ]
+        indexes = [models.Index(fields=["book", "account", "member_id"], name="cash_account")]
+        triggers = [append_only(), POST_CASH]
+
+    def __str__(self) -> str:
+        return f"{self.journal_id} {self.book} {self.account} {self.amount}"
+
+
+class Outgoing(models.Model):
+    """A file in the outbox. It commits with what it tells of, and is delivered afterwards.
+
+    One with no content is bulky, and is written when it is asked for, from records that never change.
+    """
+
+    kind = models.CharField(max_length=32)
+    name = models.TextField(unique=True)
+    member_id = models.IntegerField(null=True, db_index=True, help_text="The member that may download it.")
+    business_date = models.DateField()
+    content = models.BinaryField(null=True)
+    arguments = models.JSONField(default=dict)
+    delivered_at = models.DateTimeField(null=True)
+
+    class Meta:
+        ordering = ["-id"]
+        indexes = [models.Index(fields=["id"], condition=models.Q(delivered_at=None), name="undelivered")]
+        triggers = [
+            never_deleted(),
+            pgtrigger.ReadOnly(name="as_written", fields=["kind", "name", "member_id", "content", "arguments"]),
+        ]
+
+    def __str__(self) -> str:
+        return self.name
 
 
 class Proposal(models.Model):

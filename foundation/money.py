@@ -10,7 +10,7 @@ from foundation.messages import Refusal
 
 SCALES = {
     **dict.fromkeys(("JOD", "BHD", "IQD", "KWD", "LYD", "OMR", "TND"), 3),
-    **dict.fromkeys(("USD", "QAR", "AED", "BRL", "CHF", "EGP", "EUR", "GBP", "MAD", "NPR", "SAR"), 2),
+    **dict.fromkeys(("USD", "QAR", "AED", "BRL", "CHF", "EGP", "EUR", "GBP", "MAD", "NPR", "PLN", "SAR", "SEK"), 2),
 }
 AMOUNT_PLACES = max(SCALES.values())
 PRICE_PLACES = 6
@@ -94,6 +94,9 @@ class Money:
 
     def __sub__(self, other: "Money") -> "Money":
         return Money.half_up(self.exact - self._alike(other), self.currency)
+
+    def __neg__(self) -> "Money":
+        return Money.half_up(-self.exact, self.currency)
 
     def __lt__(self, other: "Money") -> bool:
         return self.exact < self._alike(other)

@@ -35,6 +35,15 @@ class Selection:
     def span(self) -> tuple[date, date]:
         return self.on or self.first or EARLIEST, self.on or self.last or LATEST
 
+    @property
+    def up_to(self) -> tuple[date, date]:
+        """For a report in which a date means everything up to its end."""
+        return self.first or EARLIEST, self.span[1]
+
+    def own(self, field: str = "member") -> dict[str, int]:
+        """A filter for the chosen member's rows."""
+        return {} if self.member_id is None else {field: self.member_id}
+
     def moments(self, zone: tzinfo) -> tuple[datetime, datetime]:
         first, last = self.span
         return datetime.combine(first, time.min, zone), datetime.combine(last, time.max, zone)

@@ -3,7 +3,7 @@
 import re
 import tomllib
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, datetime, time
 from decimal import Decimal
 from pathlib import Path
@@ -15,6 +15,7 @@ from foundation.messages import Refusal, translatable
 from foundation.money import SCALES, Money, scale_of
 
 BUILT_IN = Path(__file__).parent / "rulebooks"
+DEFAULTS = BUILT_IN / "amman.toml"
 LARGEST_FILE = 2**20
 
 
@@ -63,17 +64,39 @@ def _average(text: str) -> str:
     return _matching("paying_days|trading_days", text)
 
 
+def _yes_or_no(text: str) -> bool:
+    return _matching("yes|no", text) == "yes"
+
+
+def _percentage(text: str) -> Decimal:
+    if (value := _amount(text)) > 100:
+        raise ValueError(text)
+    return value
+
+
 @dataclass(frozen=True)
 class Definition:
+    """A rulebook may leave out a rule that `has_default`, and then gets Amman's value, marked as assumed."""
+
     label: str
     parse: Callable[[str], Any]
     example: str
     is_money: bool = False
+    has_default: bool = False
+
+
+def _optional(label: str, parse: Callable[[str], Any], example: str, *, is_money: bool = False) -> Definition:
+    return Definition(label, parse, example, is_money, has_default=True)
 
 
 DEFINITIONS = {
     "calendar.weekend": Definition(translatable("Weekend"), _weekend, "friday, saturday"),
     "settlement.period": Definition(translatable("Settlement period S, in business days"), _count, "2"),
+    "settlement.resale": _optional(translatable("Purchases may be sold before they settle"), _yes_or_no, "yes | no"),
+    "custody.silence_accepts": _optional(translatable("A custodian's silence accepts"), _yes_or_no, "yes | no"),
+    "timetable.close": _optional(translatable("Hour at which the trade day closes"), _hour, "15:00"),
+    "timetable.final_nets": _optional(translatable("Custodians' deadline and final nets, on T+1"), _hour, "14:00"),
+    "timetable.cut_off": _optional(translatable("Cut-off for cash and securities"), _hour, "10:00"),
     "timetable.end_of_day": Definition(translatable("Hour of the daily jobs"), _hour, "17:00"),
     "requirement.average": Definition(
         translatable("Days that A and X average over"), _average, "paying_days | trading_days"
@@ -85,6 +108,13 @@ DEFINITIONS = {
     "cash.minimum": Definition(translatable("Minimum cash contribution"), _amount, "25000", is_money=True),
     "cash.months": Definition(translatable("Months in the cash contribution's window"), _count, "3"),
     "cash.dates": Definition(translatable("Cash contributions are recalculated as of"), _days_of_year, "03-31, 06-30"),
+    "fees.shares.center": _optional(translatable("Center's fee on shares, % a side"), _percentage, "0.04"),
+    "fees.shares.exchange": _optional(translatable("Exchange's fee on shares, % a side"), _percentage, "0.05"),
+    "fees.shares.commission": _optional(translatable("Commission's fee on shares, % a side"), _percentage, "0.05"),
+    "fees.bonds.center": _optional(translatable("Center's fee on bonds, % a side"), _percentage, "0.01"),
+    "fees.bonds.exchange": _optional(translatable("Exchange's fee on bonds, % a side"), _percentage, "0.01"),
+    "fees.bonds.commission": _optional(translatable("Commission's fee on bonds, % a side"), _percentage, "0.01"),
+    "fees.days_to_pay": _optional(translatable("Business days to pay an invoice"), _count, "10"),
 }
 RATE = Definition(translatable("Value of one unit in the market's currency"), _positive, "0.709")
 
@@ -149,10 +179,15 @@ def read_rulebook(name_or_file: str) -> Rulebook:
             known=", ".join(built_in),
         )
     try:
-        return _rulebook(tomllib.loads(_text_of(path)))
+        return _rulebook(tomllib.loads(_text_of(path)), [] if path == DEFAULTS else default_seeds())
     except (Refusal, tomllib.TOMLDecodeError) as error:
         cause = error.message if isinstance(error, Refusal) else error
         raise Refusal("bad_rulebook", "{file}: {cause}", file=path, cause=cause) from None
+
+
+def default_seeds() -> list[Seed]:
+    seeds = read_rulebook(str(DEFAULTS)).seeds
+    return [replace(seed, assumed=True) for seed in seeds if definition_of(seed.key).has_default]
 
 
 def _text_of(path: Path) -> str:
@@ -193,7 +228,7 @@ def _seed(key: str, entry: object, currency: str) -> Seed:
     return Seed(key, value, fields.get("since", EARLIEST), fields["source"], fields.get("assumed", False))
 
 
-def _rulebook(data: dict[str, Any]) -> Rulebook:
+def _rulebook(data: dict[str, Any], defaults: list[Seed]) -> Rulebook:
     _fields(data, "TOML", {"market": dict, "rules": dict}, {})
     texts: dict[str, type] = dict.fromkeys(("name", "currency", "time_zone", "country"), str)
     market = _fields(data["market"], "[market]", {**texts, "segments": list}, {})
@@ -213,6 +248,8 @@ def _rulebook(data: dict[str, Any]) -> Rulebook:
         for key, entries in data["rules"].items()
         for entry in (entries if isinstance(entries, list) else [entries])
     ]
+    undated = {seed.key for seed in seeds if seed.since == EARLIEST}
+    seeds += [seed for seed in defaults if seed.key not in undated]
     if missing := DEFINITIONS.keys() - {seed.key for seed in seeds if seed.since == EARLIEST}:
         raise Refusal(
             "missing_rules", "These rules need a value with no date: {keys}.", keys=", ".join(sorted(missing))

@@ -15,6 +15,7 @@ from foundation.market import the_market
 from foundation.messages import Message, Refusal, printable
 from foundation.models import Holiday, RuleValue
 from foundation.rulebook import check_value, definition_of
+from foundation.upkeep import keep_up
 
 
 class Rules:
@@ -65,4 +66,5 @@ def set_rule(*, key: str, value: str, since: date, source: str, by: Actor) -> Ru
         by=by,
         changes={key: (before and before.value, value)},
     )
+    keep_up()
     return entry

@@ -23,7 +23,7 @@ from guarantee_fund.requirements.explanation import explain
 from guarantee_fund.requirements.in_force import in_force, positions, requirements_of, totals
 from guarantee_fund.requirements.staleness import nets_have_changed, used_another_guarantee
 from settlement.charts import chart
-from settlement.models import TradeDay
+from settlement.trade_days import closed_days
 
 
 def requirements_page(request: HttpRequest) -> HttpResponse:
@@ -46,7 +46,7 @@ def requirements_page(request: HttpRequest) -> HttpResponse:
 
 def recalculate_page(request: HttpRequest) -> HttpResponse:
     officer = officer_of(request)
-    last_day = TradeDay.objects.values_list("date", flat=True).last()
+    last_day = closed_days().values_list("date", flat=True).last()
     form = RecalculationForm(request.POST if request.method == "POST" else None, initial={"as_of": last_day})
     with refusals_on(form):
         if form.is_valid():

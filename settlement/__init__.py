@@ -1,1 +1,1 @@
-"""Trade days and netting."""
+"""Trade days, netting, the settlement cycle, the bank, and billing."""

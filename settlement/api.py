@@ -5,7 +5,8 @@ from rest_framework import serializers
 
 from brokers.scope import DATE_PARAMETER, MEMBER_PARAMETER, SELECTION_PARAMETERS, requested_selection
 from foundation.web.api import ReportRows, decimal_field
-from settlement.obligations import nets, obligation, side_row, sides
+from settlement.obligations import DELIVERIES, nets, obligation, side_row, sides
+from trading.models import Decision
 
 
 class ObligationSerializer(serializers.Serializer[dict[str, Any]]):
@@ -43,8 +44,12 @@ class SideSerializer(serializers.Serializer[dict[str, Any]]):
     currency = serializers.CharField()
     value = decimal_field()
     treatment = serializers.ChoiceField(
-        ["net", "direct", "custody"], help_text="In the member's net, or left out under By-Law 9(C)(1) or 9(C)(2)."
+        ["net", "direct", "custody", "broker", "cancelled"],
+        help_text="In the member's net, or left out under By-Law 9(C)(1) or 9(C)(2). "
+        "To a custodian, a side that it has not accepted is `broker`.",
     )
+    decision = serializers.ChoiceField(Decision.choices, allow_null=True, help_text="The custodian's.")
+    delivery = serializers.ChoiceField(list(DELIVERIES))
 
 
 @extend_schema(parameters=[DATE_PARAMETER, MEMBER_PARAMETER])

@@ -14,8 +14,8 @@ from foundation.market import the_market
 from foundation.money import Money
 from foundation.reports import Selection
 from foundation.templatetags.figures import grouped
-from settlement.models import TradeDay
 from settlement.obligations import nets
+from settlement.trade_days import closed_days
 
 MOST_DAYS = 260
 
@@ -34,7 +34,7 @@ def chart(request: HttpRequest, member: Member, currency: str, daily: dict[date 
 
 def nets_charts(request: HttpRequest, member: Member, selection: Selection) -> list[dict[str, Any]]:
     """One chart for each currency, the market's own first, over the selection's latest trading days."""
-    days = TradeDay.objects.filter(date__range=selection.span).values_list("date", flat=True).reverse()[:MOST_DAYS]
+    days = closed_days().filter(date__range=selection.span).values_list("date", flat=True).reverse()[:MOST_DAYS]
     if len(shown := sorted(days)) < 2:
         return []
     found: dict[str, dict[date, Any]] = defaultdict(dict)

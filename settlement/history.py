@@ -18,6 +18,9 @@ LONGEST_USUAL_GAP = 10
 def store_history(job: Job) -> Tally:
     captured = capture(job)
     known = set(TradeDay.objects.values_list("date", flat=True))
+    for own in TradeDay.objects.filter(date__in=captured.days).exclude(status=TradeDay.Status.HISTORY):
+        cause = Message("not_history", "{date} is a trade day of this system's own, not history.", date=own.date)
+        job.findings.error(captured.days[own.date], captured.lines[own.date], cause)
     check_for_copies(job, captured.days, sorted(known | captured.days.keys()))
     if captured.days and not job.findings.error_count:
         rules = Rules()

@@ -10,16 +10,18 @@ _SUMS = ", ".join(
     for what, which in (("contracts", "true"), ("value", "is_buy"), ("value", "NOT is_buy"))
 )
 
-# One pass sums both sides. A side with a custodian then stands twice: in the custodian's net, and outside the broker's.
+# One pass sums both sides. An accepted side then stands twice: in the custodian's net, and outside the broker's.
 _NET_DAY = f"""
     WITH sides AS MATERIALIZED (
         SELECT buyer_id IS NOT NULL AS is_buy, coalesce(buyer_id, seller_id) AS broker_id,
-               coalesce(buyer_custodian_id, seller_custodian_id) AS custodian_id, is_direct, currency,
+               CASE WHEN coalesce(buyer_decision, seller_decision, 'accepted') = 'accepted'
+                    THEN coalesce(buyer_custodian_id, seller_custodian_id) END AS custodian_id, is_direct, currency,
                count(*) AS contracts, sum(value) AS value
         FROM trading_contract JOIN depository_security security ON security.id = security_id
-        WHERE trade_date = %(day)s
-        GROUP BY is_direct, currency,
-                 GROUPING SETS ((buyer_id, buyer_custodian_id), (seller_id, seller_custodian_id))
+        WHERE trade_date = %(day)s AND NOT is_cancelled
+        GROUP BY is_direct, currency, GROUPING SETS (
+            (buyer_id, buyer_custodian_id, buyer_decision), (seller_id, seller_custodian_id, seller_decision)
+        )
     ), shares AS (
         SELECT member_id, treatment, is_buy, currency, contracts, value
         FROM sides, LATERAL (VALUES
@@ -40,7 +42,7 @@ _NET_DAY = f"""
 
 
 def net_day(day: date) -> None:
-    """Replace the day's nets with those of its contracts as they now stand. A named custodian has accepted."""
+    """Replace the day's nets with those of its contracts as they now stand."""
     with connection.cursor() as cursor:
         cursor.execute("DELETE FROM settlement_net WHERE trade_date = %s", [day])
         cursor.execute(_NET_DAY, {"day": day})

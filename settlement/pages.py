@@ -10,7 +10,7 @@ from foundation.money import Money
 from foundation.web.paging import page_of, render_page
 from settlement.charts import nets_charts
 from settlement.models import Net, TradeDay
-from settlement.obligations import nets, nets_of_day, obligation, side_row, sides
+from settlement.obligations import DELIVERIES, nets, nets_of_day, obligation, side_row, sides
 
 
 def nets_page(request: HttpRequest) -> HttpResponse:
@@ -39,7 +39,7 @@ def contracts_page(request: HttpRequest) -> HttpResponse:
             "day": TradeDay.objects.filter(date=day).first(),
             "sums": [_sums(net) for net in nets_of_day(member.pk, day)] if member else [],
             "page": page,
-            "rows": [side_row(side) for side in page],
+            "rows": [side_row(side) | {"delivery_label": DELIVERIES[side["delivery"]]} for side in page],
         }
     return render_page(request, "settlement/contracts.html", _("Contracts"), context)
 

@@ -4,6 +4,8 @@ from bisect import bisect_left, bisect_right
 from dataclasses import dataclass
 from datetime import date
 
+from django.db.models import QuerySet
+
 from foundation.calendar import DAY, Calendar
 from foundation.models import Market
 from settlement.models import TradeDay
@@ -29,7 +31,11 @@ class TradingDays:
         return [day for day in self.calendar.business_days(max(first, self.calendar_from), last) if day not in closed]
 
 
+def closed_days() -> QuerySet[TradeDay]:
+    return TradeDay.objects.exclude(status=TradeDay.Status.OPEN)
+
+
 def trading_days(market: Market, calendar: Calendar) -> TradingDays:
-    days = list(TradeDay.objects.filter(status=TradeDay.Status.HISTORY))
+    days = list(closed_days())
     calendar_from = max([market.start, *(day.date + DAY for day in days if day.is_rehearsed)])
     return TradingDays([day.date for day in days], calendar, calendar_from)

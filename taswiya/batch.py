@@ -17,7 +17,7 @@ from foundation.messages import Message
 from foundation.models import Load, Market
 from foundation.tables import limits
 from foundation.tables.options import Options
-from foundation.tables.reader import Progress, Reading, read_file
+from foundation.tables.reader import Progress, Reading
 from taswiya.catalogue import LOADERS
 
 # A larger file is not read ahead, so that two large ones are never in hand at once.
@@ -100,7 +100,7 @@ class _File:
         try:
             with self._open() as stream:
                 layout = self._loader.layout(batch.market)
-                return read_file(name, stream, layout, batch.options, batch.progress_for(name))
+                return self._loader.read(name, stream, layout, batch.options, batch.progress_for(name))
         except OSError as error:
             reading = Reading(name)
             cause = error.strerror or error

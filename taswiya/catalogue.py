@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 from brokers import members
+from brokers import records as brokers
 from brokers.actions import ChangeIban
 from depository import securities
 from depository.register import actions, opening
@@ -14,17 +15,28 @@ from foundation.listings import audit_report, holidays_report, rules_report
 from foundation.loads import Loader
 from foundation.reports import Selection
 from foundation.tables.writer import Report
+from foundation.uploads import StoreUpload
 from guarantee_fund.requirements.in_force import requirements_report
+from settlement import actions as settlement
 from settlement import history
+from settlement import records as cycle
+from settlement.bank import files as payments
+from settlement.bank import records as bank
+from settlement.cycle import custody_file, trades
 from settlement.obligations import contracts_report, obligations_report
 
 LOADERS: dict[str, Loader] = {
+    "trades": trades.LOADER,
+    "custody": custody_file.loader_for(None),
+    "payments": payments.LOADER,
     "history": history.LOADER,
     "members": members.LOADER,
     "securities": securities.LOADER,
     "holidays": holidays.LOADER,
     "holdings": opening.LOADER,
 }
+
+LISTINGS = {listing.name: listing for listing in (*cycle.LISTINGS, *bank.LISTINGS, *brokers.LISTINGS)}
 
 REPORTS: dict[str, Callable[[Selection], Report]] = {
     "obligations": obligations_report,
@@ -35,11 +47,13 @@ REPORTS: dict[str, Callable[[Selection], Report]] = {
     "rules": rules_report,
     "holidays": holidays_report,
     "audit": audit_report,
+    **{name: listing.report for name, listing in LISTINGS.items()},
 }
 
 # What a member may download: its own rows of the first, and all of the second. Any other report is for staff.
 OWN_REPORTS = {"obligations", "requirements", "contracts", "holdings", "movements"}
+OWN_REPORTS |= {name for name, listing in LISTINGS.items() if listing.for_members}
 PUBLIC_REPORTS = {"rules", "holidays"}
 
-_ACTIONS: list[type[Action]] = [*actions.ACTIONS, SetRule, ChangeIban]
+_ACTIONS: list[type[Action]] = [*actions.ACTIONS, SetRule, ChangeIban, *settlement.ACTIONS, StoreUpload]
 ACTIONS = {action.name: action for action in _ACTIONS}

@@ -24,6 +24,28 @@ def _register(site: str) -> dict[str, Any]:
     )
 
 
+def _settlement(site: str, first: tuple[object, str, str]) -> dict[str, Any]:
+    return _group(
+        _("Settlement"),
+        first,
+        (_("Nets"), "swap_horiz", f"{site}:nets"),
+        (_("Custody"), "fact_check", f"{site}:custody"),
+        (_("Deficits"), "production_quantity_limits", f"{site}:deficits"),
+        (_("Bank lines"), "account_balance", f"{site}:bank_lines"),
+        (_("Payouts"), "payments", f"{site}:payouts"),
+    )
+
+
+def _statements(site: str) -> dict[str, Any]:
+    return _group(
+        _("Statements"),
+        (_("Notices"), "mail", f"{site}:notices"),
+        (_("Cash statement"), "menu_book", f"{site}:cash"),
+        (_("Invoices"), "receipt_long", f"{site}:invoices"),
+        (_("Outbox"), "outbox", f"{site}:outbox"),
+    )
+
+
 def _look(subheader: object, *groups: dict[str, Any]) -> dict[str, Any]:
     return {
         "SITE_TITLE": _("Taswiya"),
@@ -44,15 +66,16 @@ def _look(subheader: object, *groups: dict[str, Any]) -> dict[str, Any]:
 
 CONSOLE_LOOK = _look(
     _("Depository console"),
-    _group(None, (_("Overview"), "dashboard", "admin:index")),
     _group(
-        _("Clearing"),
+        None,
+        (_("Overview"), "dashboard", "admin:index"),
         (_("Files"), "upload_file", "admin:loads"),
-        (_("Nets"), "swap_horiz", "admin:nets"),
         (_("Requirements"), "shield", "admin:requirements"),
         (_("Timetable"), "schedule", "admin:timetable"),
     ),
+    _settlement("admin", (_("Settlement board"), "view_kanban", "admin:board")),
     _register("admin"),
+    _statements("admin"),
     _group(
         _("Market"),
         (_("Members"), "groups", "admin:brokers_member_changelist"),
@@ -72,10 +95,11 @@ PORTAL_LOOK = _look(
     _group(
         None,
         (_("Overview"), "dashboard", "portal:index"),
-        (_("Nets"), "swap_horiz", "portal:nets"),
         (_("Requirements"), "shield", "portal:requirements"),
     ),
+    _settlement("portal", (_("Funding"), "event_upcoming", "portal:funding")),
     _register("portal"),
+    _statements("portal"),
     _group(
         _("Market"),
         (_("Securities"), "candlestick_chart", "portal:securities"),

@@ -3,12 +3,20 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import date, time
+from functools import partial
 
-from foundation.audit import TIMETABLE
+from foundation.audit import TIMETABLE, Actor
+from foundation.calendar import DAY
 from foundation.messages import Message, translatable
 from foundation.models import Market
 from foundation.rules import Rules
 from guarantee_fund.requirements.recalculation import recalculate
+from settlement.billing.trading_fees import bill_trading
+from settlement.cycle.closing import close_day, finalise_days
+from settlement.cycle.cut_off import settle
+from settlement.documents.holdings_statements import queue_statements
+from settlement.models import TradeDay
+from taswiya.demo import bank
 from taswiya.demo import trading as demo
 from taswiya.verification import verify
 
@@ -17,7 +25,8 @@ from taswiya.verification import verify
 class Step:
     """`due` gives the step's hour on a date, or nothing if it does not run that day. `run` returns its warnings.
 
-    A routine step runs daily, and is left out of the lists of what is coming and of what a command ran.
+    A routine step is left out of the lists of what is coming and of what a command ran. One that `tells` returns
+    what it did, and not warnings. One that `keeps_order` first tries its held dates again.
     """
 
     name: str
@@ -25,6 +34,39 @@ class Step:
     due: Callable[[date, Rules], time | None]
     run: Callable[[date], list[Message]]
     is_routine: bool = False
+    tells: bool = False
+    keeps_order: bool = False
+
+
+Hour = Callable[[date, Rules], time | None]
+
+
+def _on_business_days(hour: str) -> Hour:
+    return lambda day, rules: rules.value(f"timetable.{hour}", day) if rules.calendar.is_business_day(day) else None
+
+
+def _closing_time(day: date, rules: Rules) -> time | None:
+    """A day that has contracts closes even if it has since been made a holiday."""
+    is_due = rules.calendar.is_business_day(day) or (
+        day in rules.calendar.holidays and TradeDay.objects.filter(date=day).exists()
+    )
+    return rules.value("timetable.close", day) if is_due else None
+
+
+def _first_business_day(day: date, rules: Rules) -> time | None:
+    is_first = rules.calendar.business_days(day.replace(day=1), day) == [day]
+    return rules.value("timetable.end_of_day", day) if is_first else None
+
+
+def _cycle(
+    name: str, label: str, due: Hour, service: Callable[..., list[Message]], *, keeps_order: bool = False
+) -> Step:
+    return Step(name, label, due, partial(service, by=TIMETABLE), is_routine=True, tells=True, keeps_order=keeps_order)
+
+
+def _end_the_month(day: date, *, by: Actor) -> list[Message]:
+    queue_statements(day.replace(day=1) - DAY)
+    return bill_trading(day, by=by)
 
 
 def _recalculation(kind: str, label: str) -> Step:
@@ -51,6 +93,12 @@ RECALCULATIONS = (
     _recalculation("cash", translatable("Recalculate cash contributions")),
 )
 STEPS = (
+    _cycle("settle", translatable("Settle"), _on_business_days("cut_off"), settle, keeps_order=True),
+    _cycle("final_nets", translatable("Publish final nets"), _on_business_days("final_nets"), finalise_days),
+    _cycle("close", translatable("Close the trade day"), _closing_time, close_day),
+    _cycle(
+        "month_end", translatable("Issue last month's invoices and statements"), _first_business_day, _end_the_month
+    ),
     *RECALCULATIONS,
     Step(
         "verify",
@@ -63,7 +111,24 @@ STEPS = (
 DEMO_STEP = Step(
     "demo_trading", translatable("Invent the demo market's trades"), demo.closing_time, demo.trade_on, is_routine=True
 )
+DEMO_STEPS = (
+    Step(
+        "demo_payments",
+        translatable("Invent the demo market's payments"),
+        bank.before_cut_off,
+        bank.pay_on,
+        is_routine=True,
+    ),
+    Step(
+        "demo_replies",
+        translatable("Invent the demo bank's replies"),
+        bank.after_cut_off,
+        bank.reply_on,
+        is_routine=True,
+    ),
+    DEMO_STEP,
+)
 
 
 def steps_of(market: Market) -> tuple[Step, ...]:
-    return (DEMO_STEP, *STEPS) if market.purpose == Market.Purpose.DEMO else STEPS
+    return (*DEMO_STEPS, *STEPS) if market.purpose == Market.Purpose.DEMO else STEPS

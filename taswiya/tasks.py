@@ -9,6 +9,7 @@ from foundation.models import Market
 from foundation.uploads import run_upload, waiting_uploads
 from taswiya.catalogue import LOADERS
 from taswiya.celery import app
+from taswiya.outbox import deliver_bulky, deliver_urgent
 from taswiya.timetable import run_until
 
 log = logging.getLogger(__name__)
@@ -21,6 +22,13 @@ def tick() -> None:
         load_upload.delay(load_id)
     if Market.objects.exists():
         run_until(now, wait=False, is_tick=True)
+        deliver_urgent()
+        deliver_documents.delay()
+
+
+@app.task
+def deliver_documents() -> None:
+    deliver_bulky()
 
 
 @app.task

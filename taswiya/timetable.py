@@ -15,6 +15,7 @@ from foundation.market import present, the_market
 from foundation.messages import Message, Refusal
 from foundation.models import Market
 from foundation.rules import Rules
+from foundation.upkeep import keep_up
 from taswiya.models import HeldStep, StepRun
 from taswiya.steps import Step, steps_of
 
@@ -44,6 +45,8 @@ class Due:
 class Outcome:
     ran: list[Due] = field(default_factory=list)
     warnings: list[Message] = field(default_factory=list)
+    has_failed: bool = False
+    told: list[tuple[datetime, Message]] = field(default_factory=list)
 
 
 def run_until(moment: datetime, *, wait: bool = True, is_tick: bool = False) -> Outcome:
@@ -61,9 +64,10 @@ def run_until(moment: datetime, *, wait: bool = True, is_tick: bool = False) -> 
         # The present's own day is looked at whole, since a step's hour may have been moved to one already past.
         fresh = _not_yet_run(market, present(market).date(), moment.astimezone(market.zone).date())
         for due in [*held, *(due for due in fresh if due.at <= moment and (due.step, due.day) not in waiting)]:
-            if not _run(due, outcome):
-                break
             _reach(due.at)
+            if not all(_run(each, outcome) for each in [*_held_before(due, market, waiting), due]):
+                outcome.has_failed = True
+                break
         else:
             _reach(moment)
         if is_tick:
@@ -75,6 +79,12 @@ def held_steps(market: Market) -> list[Due]:
     steps = {step.name: step for step in steps_of(market)}
     held = HeldStep.objects.order_by("due_at", "id")
     return [Due(steps[record.step], record.business_date, record.due_at) for record in held]
+
+
+def _held_before(due: Due, market: Market, waiting: set[tuple[Step, date]]) -> list[Due]:
+    if not due.step.keeps_order or (due.step, due.day) in waiting:
+        return []
+    return [held for held in held_steps(market) if held.step == due.step]
 
 
 def upcoming(market: Market, count: int) -> list[Due]:
@@ -102,6 +112,8 @@ def _run(due: Due, outcome: Outcome) -> bool:
         with transaction.atomic():
             StepRun.objects.create(**due.record, due_at=due.at)
             warnings = due.step.run(due.day)
+            if warnings or not due.step.tells:
+                keep_up()
             HeldStep.objects.filter(**due.record).delete()
             clear_alert(due.alert_key)
     except Refusal as refusal:
@@ -116,7 +128,10 @@ def _run(due: Due, outcome: Outcome) -> bool:
         return False
     if not due.step.is_routine:
         outcome.ran.append(due)
-    outcome.warnings += warnings
+    if said := warnings if due.step.tells else [] if due.step.is_routine else [due.label]:
+        now = present(the_market())
+        outcome.told += [(now, message) for message in said]
+    outcome.warnings += [] if due.step.tells else warnings
     return True
 
 

@@ -9,9 +9,12 @@ from depository.register import api as register
 from foundation.web import api as foundation
 from guarantee_fund import api as fund
 from settlement import api as settlement
+from settlement.cycle import api as cycle
+from taswiya.catalogue import LISTINGS
 from taswiya.sites import Portal
-from taswiya.web import api, public
+from taswiya.web import api, documents, public
 from taswiya.web.approvals import api as approvals
+from taswiya.web.listings import listing_view
 
 api_routes = [
     path("", public.api_root),
@@ -24,6 +27,13 @@ api_routes = [
     path("audit/", foundation.AuditLog.as_view()),
     path("obligations/", settlement.Obligations.as_view()),
     path("contracts/", settlement.Contracts.as_view()),
+    path("trades/", cycle.Trades.as_view()),
+    path("custody/", cycle.Custody.as_view()),
+    path("board/", cycle.Board.as_view()),
+    *(path(f"{name.replace('_', '-')}/", listing_view(listing)) for name, listing in LISTINGS.items()),
+    path("outbox/<int:id>/file/", documents.OutgoingFile.as_view(), name="outgoing"),
+    path("accounts/<int:id>/statement/", documents.HoldingsStatement.as_view(), name="holdings_statement"),
+    path("loads/<int:id>/file/", documents.UploadedFile.as_view(), name="uploaded"),
     path("requirements/", fund.Requirements.as_view()),
     path("requirements/<int:id>/", fund.Calculation.as_view()),
     path("recalculations/", fund.Recalculations.as_view()),

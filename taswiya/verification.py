@@ -5,7 +5,7 @@ from datetime import date
 from django.db import transaction
 
 from depository.register import checks as register
-from foundation import audit
+from foundation import audit, cash
 from foundation.alerts import clear_alert, raise_alert
 from foundation.audit import Actor
 from foundation.calendar import DAY, EARLIEST, LATEST
@@ -13,7 +13,7 @@ from foundation.checks import Check
 from foundation.messages import Message
 from settlement import checks as nets
 
-CHECKS = (*register.CHECKS, *nets.CHECKS)
+CHECKS = (*register.CHECKS, *cash.CHECKS, *nets.CHECKS)
 
 
 def verify(*, by: Actor, day: date | None = None) -> dict[Check, list[Message]]:

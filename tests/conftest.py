@@ -4,6 +4,7 @@ import pytest
 from django.db import connection
 from hypothesis import settings
 
+from tests.cycle import Cycle
 from tests.market import OPENING, TestMarket, day
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
@@ -43,3 +44,11 @@ def register(db, tmp_path):
     market.load("securities", "symbol,name,segment,currency,close\nX,X,first,JOD,1\nY,Y,first,JOD,1\n")
     assert market.load("holdings", OPENING).added == 4
     return market
+
+
+@pytest.fixture
+def cycle(db, tmp_path):
+    """A market whose days settle. Whatever a test does to it, its books must pass every check."""
+    market = Cycle.open(tmp_path)
+    yield market
+    assert market.findings() == []

@@ -64,6 +64,7 @@ class TestMarket:
     def __init__(self, folder):
         self.folder = folder
         self.numbers = itertools.count(1)
+        self.references = itertools.count(1)
         self.pending = []
         self.review = []
 
@@ -71,6 +72,9 @@ class TestMarket:
     def create(cls, folder, start=TODAY):
         create_market(read_rulebook("amman"), start=start, by=OPERATOR)
         return cls(folder)
+
+    def member(self, code):
+        return Member.objects.get(code=code)
 
     def file(self, content, name="file.csv"):
         path = self.folder / name

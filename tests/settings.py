@@ -5,7 +5,14 @@ import os
 import shutil
 import tempfile
 
-for name in ("DATABASE_URL", "REDIS_URL", "TASWIYA_PUBLIC_URL", "TASWIYA_SECRET_KEY", "TASWIYA_TICK_SECONDS"):
+for name in (
+    "DATABASE_URL",
+    "REDIS_URL",
+    "TASWIYA_OUTBOX",
+    "TASWIYA_PUBLIC_URL",
+    "TASWIYA_SECRET_KEY",
+    "TASWIYA_TICK_SECONDS",
+):
     os.environ.pop(name, None)
 os.environ["TASWIYA_HOME"] = tempfile.mkdtemp(prefix="taswiya-tests-")
 # Registered first, so that it runs after the server has been stopped.

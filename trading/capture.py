@@ -8,6 +8,7 @@ import polars as pl
 from django.db import IntegrityError, connection, transaction
 
 from depository.models import HOUSE_ACCOUNT
+from foundation import audit
 from foundation.bulk import ROWS_AT_A_TIME, copy_rows
 from foundation.loads import Job
 from foundation.locks import Lock, lock
@@ -17,6 +18,7 @@ from foundation.tables.spool import Spool
 from trading.checks import sound_contracts, valued
 from trading.models import Contract
 from trading.parties import Parties
+from trading.routing import Router
 
 # Each field of a contract's contents, and the file's column that it comes from.
 CONTENTS = {
@@ -31,7 +33,14 @@ CONTENTS = {
     "is_direct": "settlement",
     "time": "time",
 }
-_FIELDS = ["trade_date", "security_id", "number", "leading_zeros", *CONTENTS, "value", "load_id", "line"]
+# The same for what only a contract that is still to settle has.
+_ROUTE = {
+    "from_account_id": "seller",
+    "to_account_id": "buyer",
+    "buyer_decision": "buyer_custodian",
+    "seller_decision": "seller_custodian",
+}
+_FIELDS = ["trade_date", "security_id", "number", "leading_zeros", *CONTENTS, *_ROUTE, "value", "load_id", "line"]
 _COLUMNS = ", ".join(_FIELDS)
 
 
@@ -60,10 +69,21 @@ _CONFLICTS = f"""
            {_DIFFERENCES}, count(*) OVER ()
     FROM {{new}} new JOIN {{old}} old USING (trade_date, security_id, number)
     JOIN depository_security s ON s.id = new.security_id
-    WHERE old.trade_date = ANY(%s) AND {_DIFFERENCES} <> ''
+    WHERE old.trade_date = ANY(%s) AND {_DIFFERENCES} <> '' AND NOT EXISTS (
+        -- The exchange's file still has a corrected contract as it was.
+        SELECT FROM trading_amendment trail, jsonb_populate_record(NULL::trading_contract, before) old
+        WHERE (trail.trade_date, trail.security_id, trail.number) = (new.trade_date, new.security_id, new.number)
+            AND {_DIFFERENCES} = ''
+    )
     ORDER BY new.line LIMIT %s
 """
-_ADD_THE_NEW = f"INSERT INTO trading_contract ({_COLUMNS}) SELECT {_COLUMNS} FROM firsts ON CONFLICT DO NOTHING"
+_ADD_THE_NEW = f"""
+    WITH added AS (
+        INSERT INTO trading_contract ({_COLUMNS}) SELECT {_COLUMNS} FROM firsts ON CONFLICT DO NOTHING
+        RETURNING trade_date, line
+    )
+    SELECT trade_date, count(*), min(line) FROM added GROUP BY trade_date
+"""
 
 _STRIPPED = pl.col("contract").str.strip_chars_start("0")
 _WITHOUT_ZEROS = pl.when(_STRIPPED == "").then(pl.lit("0")).otherwise(_STRIPPED)
@@ -71,17 +91,22 @@ _WITHOUT_ZEROS = pl.when(_STRIPPED == "").then(pl.lit("0")).otherwise(_STRIPPED)
 
 @dataclass
 class Captured:
-    """`days` maps each trade date to the name of the table that brought contracts for it."""
+    """`days` maps each trade date with new contracts to the table that brought them, and `lines` to their first."""
 
     added: int = 0
     unchanged: int = 0
     days: dict[date, str] = field(default_factory=dict)
+    lines: dict[date, int] = field(default_factory=dict)
 
 
-def capture(job: Job) -> Captured:
-    """Store the sound contracts of a file, and report the others. The caller undoes it all if there are errors."""
+def capture(job: Job, *, to_settle: bool = False) -> Captured:
+    """Store the sound contracts of a file, and report the others. The caller undoes it all if there are errors.
+
+    Contracts that are `to_settle` need known members and securities, and get their accounts.
+    """
     lock(Lock.RECORDS)
-    parties = Parties(job.market.currency, job.by)
+    parties = Parties(job.market.currency, job.by, may_register=not to_settle)
+    router = Router() if to_settle else None
     captured = Captured()
     total, done = sum(table.batches.rows for table in job.reading.tables), 0
 
@@ -94,11 +119,12 @@ def capture(job: Job) -> Captured:
                 job.progress("storing", sent / total)
 
     for table in job.reading.tables:
-        rows, days = _rows_to_store(table, parties, job)
+        rows, lines = _rows_to_store(table, parties, router, job)
+        days = sorted(lines)
         if not Contract.objects.filter(trade_date__in=days).exists() and _copied_straight_in(counted(rows), table):
             added, distinct = rows.rows, rows.rows
         else:
-            added, distinct = _merge(counted(rows), days, table.name, job)
+            added, distinct, lines = _merge(counted(rows), days, table.name, job)
         if (repeats := rows.rows - distinct) and not job.findings.error_count:
             job.findings.warn(
                 table.name,
@@ -108,21 +134,31 @@ def capture(job: Job) -> Captured:
             )
         captured.added += added
         captured.unchanged += distinct - added
-        captured.days |= dict.fromkeys(days if added else (), table.name)
+        captured.days |= dict.fromkeys(sorted(lines), table.name)
+        captured.lines |= lines
         done += table.batches.rows
 
     parties.save()
     if not job.findings.error_count:
         _tell_of_registrations(parties, job)
+        if router and router.opened:
+            opened = Message(
+                "account.opened", "Accounts opened for these contracts: {count}", count=f"{router.opened:,}"
+            )
+            job.findings.warn(job.reading.name, opened)
+            audit.record(opened, by=job.by)
     return captured
 
 
-def _rows_to_store(table: Table, parties: Parties, job: Job) -> tuple[Spool, list[date]]:
+def _rows_to_store(table: Table, parties: Parties, router: Router | None, job: Job) -> tuple[Spool, dict[date, int]]:
+    """Also returns the first line of each trade date."""
     rows = Spool(job.reading.scratch)
-    days: set[date] = set()
+    lines: dict[date, int] = {}
     for batch in table.batches:
-        sound = sound_contracts(valued(parties.resolve(batch)), today=job.today, name=table.name, findings=job.findings)
-        days.update(sound["trade_date"].unique())
+        sound = sound_contracts(
+            valued(parties.resolve(batch)), today=job.today, name=table.name, findings=job.findings, knows=parties.knows
+        )
+        lines = dict(sound.group_by("trade_date").agg(pl.col("line").min()).iter_rows()) | lines
         stored = sound.with_columns(
             pl.col("buyer_account", "seller_account").fill_null(HOUSE_ACCOUNT),
             number=_WITHOUT_ZEROS,
@@ -130,14 +166,15 @@ def _rows_to_store(table: Table, parties: Parties, job: Job) -> tuple[Spool, lis
             is_direct=pl.col("settlement").eq_missing("direct"),
             load_id=pl.lit(job.load.pk),
         )
+        stored = router.route(stored) if router else stored.with_columns(**dict.fromkeys(_ROUTE))
         # A security's contracts together land on the same pages of the index.
         rows.add(stored.select(_FIELDS).sort("security_id", maintain_order=True))
-    return rows, sorted(days)
+    return rows, lines
 
 
 def _copied_straight_in(batches: Iterator[pl.DataFrame], table: Table) -> bool:
     """The usual case: new days, and no contract twice. What the file does not give is left to the defaults."""
-    absent = {name for name, column in CONTENTS.items() if column not in table.given}
+    absent = {name for name, column in (CONTENTS | _ROUTE).items() if column not in table.given}
     try:
         with transaction.atomic():
             copy_rows(batches, "trading_contract", [name for name in _FIELDS if name not in absent])
@@ -146,8 +183,11 @@ def _copied_straight_in(batches: Iterator[pl.DataFrame], table: Table) -> bool:
     return True
 
 
-def _merge(batches: Iterator[pl.DataFrame], days: list[date], name: str, job: Job) -> tuple[int, int]:
-    """Compare with the rest of the table and with what is stored. Returns how many were new, and how many distinct."""
+def _merge(batches: Iterator[pl.DataFrame], days: list[date], name: str, job: Job) -> tuple[int, int, dict[date, int]]:
+    """Compare with the rest of the table and with what is stored.
+
+    Returns how many were new, how many distinct, and each day's first new line.
+    """
     with connection.cursor() as cursor:
         cursor.execute(_STAGE)
         copy_rows(batches, "incoming", _FIELDS)
@@ -162,9 +202,9 @@ def _merge(batches: Iterator[pl.DataFrame], days: list[date], name: str, job: Jo
                 job.findings.error(name, line, message)
             job.findings.error_count += conflicts[0][-1] - len(conflicts) if conflicts else 0
         cursor.execute(_ADD_THE_NEW)
-        added = cursor.rowcount
+        added = cursor.fetchall()
         cursor.execute("DROP TABLE incoming, firsts")
-    return added, distinct
+    return sum(count for _, count, _ in added), distinct, {day: line for day, _, line in added}
 
 
 def _conflict(number: str, symbol: str, day: date, columns: str, other_line: int | None) -> Message:

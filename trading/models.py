@@ -1,17 +1,49 @@
 from typing import Any
 
+import pgtrigger
+from django.contrib.postgres.functions import TransactionNow
 from django.db import models
+from django.utils.translation import gettext_lazy as _
 
 from brokers.models import Member
-from depository.models import HOUSE_ACCOUNT, Security
+from depository.models import HOUSE_ACCOUNT, Account, Security
 from foundation.models import Load
-from foundation.schema import amount_field, append_only, price_field
+from foundation.schema import amount_field, append_only, never_deleted, price_field
+
+# A custodian's answer may change freely until the final net. The rest needs an amendment on record.
+_ONLY_BY_AMENDMENT = """
+    IF NOT EXISTS (SELECT FROM settlement_tradeday WHERE date = OLD.trade_date AND status IN ('open', 'closed'))
+        OR (NEW.trade_date, NEW.security_id, NEW.number) <> (OLD.trade_date, OLD.security_id, OLD.number)
+    THEN
+        RAISE EXCEPTION '% is not allowed on %', TG_OP, TG_TABLE_NAME USING ERRCODE = 'restrict_violation';
+    END IF;
+    answered := OLD;
+    answered.buyer_decision := NEW.buyer_decision;
+    answered.seller_decision := NEW.seller_decision;
+    answered.from_account_id := NEW.from_account_id;
+    answered.to_account_id := NEW.to_account_id;
+    IF answered IS DISTINCT FROM NEW AND NOT EXISTS (
+        SELECT FROM trading_amendment
+        WHERE (trade_date, security_id, number) = (OLD.trade_date, OLD.security_id, OLD.number) AND created_at = now()
+    ) THEN
+        RAISE EXCEPTION 'A contract changes only by an amendment' USING ERRCODE = 'restrict_violation';
+    END IF;
+    RETURN NEW;
+"""
 
 
 def _reference(model: type[models.Model], **options: Any) -> "models.ForeignKey[Any, Any]":
     # A foreign key costs a query for each row of a COPY. These are safe without one: capture takes every id from
     # the table that it refers to, and PostgreSQL refuses to delete from those tables.
     return models.ForeignKey(model, models.DO_NOTHING, related_name="+", db_constraint=False, db_index=False, **options)
+
+
+class Decision(models.TextChoices):
+    """A custodian's answer. A side of history that names a custodian has none, and counts as accepted."""
+
+    PENDING = "pending", _("Awaiting the custodian")
+    ACCEPTED = "accepted", _("Accepted")
+    REJECTED = "rejected", _("Rejected")
 
 
 class Contract(models.Model):
@@ -36,12 +68,67 @@ class Contract(models.Model):
     value = amount_field()
     buyer_account = models.TextField(db_default=HOUSE_ACCOUNT)
     seller_account = models.TextField(db_default=HOUSE_ACCOUNT)
+    # Where the units are to go from and to, as things stand. History has neither.
+    from_account = _reference(Account, null=True)
+    to_account = _reference(Account, null=True)
+    is_cancelled = models.BooleanField(db_default=False)
+    buyer_decision = models.CharField(max_length=8, choices=Decision, null=True)
+    seller_decision = models.CharField(max_length=8, choices=Decision, null=True)
+    reverses = models.DateField(null=True, help_text="The trade date of a contract cancelled after its final net.")
 
     class Meta:
         constraints = [
             models.CheckConstraint(condition=models.Q(quantity__gt=0, price__gt=0), name="contract_above_zero"),
         ]
-        triggers = [append_only()]
+        indexes = [
+            models.Index(
+                fields=["trade_date"],
+                condition=models.Q(buyer_decision__isnull=False) | models.Q(seller_decision__isnull=False),
+                name="custody_sides",
+            )
+        ]
+        triggers = [
+            never_deleted(),
+            pgtrigger.Trigger(
+                name="only_by_amendment",
+                when=pgtrigger.Before,
+                operation=pgtrigger.Update,
+                declare=[("answered", "trading_contract")],
+                func=_ONLY_BY_AMENDMENT,
+            ),
+        ]
 
     def __str__(self) -> str:
         return f"{self.trade_date} {self.number}"
+
+    @property
+    def written_number(self) -> str:
+        return "0" * self.leading_zeros + self.number
+
+
+class Amendment(models.Model):
+    """The trail of a contract: what it was before each correction or cancellation, and who changed it and why."""
+
+    class Kind(models.TextChoices):
+        CORRECTED = "corrected", _("Corrected")
+        CANCELLED = "cancelled", _("Cancelled")
+        REVERSED = "reversed", _("Cancelled after its final net")
+
+    trade_date = models.DateField()
+    security = models.ForeignKey(Security, models.PROTECT, related_name="+", db_index=False)
+    number = models.TextField(db_collation="C")
+    kind = models.CharField(max_length=16, choices=Kind)
+    before = models.JSONField(help_text="The contract's row.")
+    changes = models.JSONField(help_text="Each changed column's old and new value, as a file would have them.")
+    reason = models.TextField()
+    made_on = models.DateField()
+    actor = models.TextField()
+    created_at = models.DateTimeField(db_default=TransactionNow())
+
+    class Meta:
+        ordering = ["-id"]
+        indexes = [models.Index(fields=["trade_date", "security", "number"], name="amendments_of_contract")]
+        triggers = [append_only()]
+
+    def __str__(self) -> str:
+        return f"{self.trade_date} {self.number} {self.kind}"

@@ -23,7 +23,8 @@ _NO_CUSTODIAN = "(?i)^(?:0+|n/?a|no|nil|none|null|لا|لا يوجد|بدون)$"
 
 
 class Parties:
-    def __init__(self, currency: str, by: Actor) -> None:
+    def __init__(self, currency: str, by: Actor, *, may_register: bool = True) -> None:
+        self._may_register = may_register
         self._currency = currency
         self._by = by
         self._members = {member.key: member for member in Member.objects.all()}
@@ -34,7 +35,7 @@ class Parties:
         self.new_securities: list[Security] = []
 
     def resolve(self, batch: pl.DataFrame) -> pl.DataFrame:
-        """Add each party's id, and the security's id and currency. The id is null for a member of the wrong kind."""
+        """Add each party's id, and the security's id and currency. An id is null if unknown or of the wrong kind."""
         batch = batch.with_columns(
             pl.when(~pl.col(role).str.contains(_NO_CUSTODIAN)).then(role)
             for role in ("buyer_custodian", "seller_custodian")
@@ -49,6 +50,9 @@ class Parties:
             ),
         )
 
+    def knows(self, code: str) -> bool:
+        return code_key(code) in self._members
+
     def save(self) -> None:
         note_first_contracts(self._first_contracts)
         note_traded(self._traded)
@@ -59,6 +63,7 @@ class Parties:
         firsts = dict(batch.group_by(role).agg(pl.col("trade_date").min()).drop_nulls().sort(role).iter_rows())
         keys = {code: code_key(code) for code in firsts}
         unknown = {key: code for code, key in keys.items() if key not in self._members and key != FUND_CODE}
+        unknown = unknown if self._may_register else {}
         _check_count(role, len(self.new_members) + len(unknown), limits.NEW_MEMBERS)
         for member in register_members(dict.fromkeys(unknown.values(), ROLES[role]), by=self._by):
             self._members[member.key] = member
@@ -74,12 +79,13 @@ class Parties:
         stated = dict(batch.group_by("symbol").agg(pl.col("currency").max()).sort("symbol").iter_rows())
         keys = {symbol: code_key(symbol) for symbol in stated}
         unknown = {key: symbol for symbol, key in keys.items() if key not in self._securities}
+        unknown = unknown if self._may_register else {}
         _check_count("symbol", len(self.new_securities) + len(unknown), limits.NEW_SECURITIES)
         currencies = {symbol: stated[symbol] or self._currency for symbol in unknown.values()}
         for security in register_securities(currencies, by=self._by):
             self._securities[security.key] = security
             self.new_securities.append(security)
-        named = {symbol: self._securities[key] for symbol, key in keys.items()}
+        named = {symbol: self._securities[key] for symbol, key in keys.items() if key in self._securities}
         self._traded.update(named.values())
         return named
 

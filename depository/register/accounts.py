@@ -92,9 +92,13 @@ class Opener:
         return investor
 
 
+def usual_kind(member_kind: str, number: str) -> str:
+    return "own" if code_key(number) == code_key(HOUSE_ACCOUNT) else KINDS_AT[member_kind][1]
+
+
 def _kind_of(said: Particulars) -> str:
     allowed = KINDS_AT[said.member.kind]
-    kind = said.kind or ("own" if code_key(said.number) == code_key(HOUSE_ACCOUNT) else allowed[1])
+    kind = said.kind or usual_kind(said.member.kind, said.number)
     if kind not in allowed:
         raise Refusal(
             "wrong_account_kind",

@@ -26,6 +26,16 @@ def _reference() -> forms.CharField:
     return forms.CharField(label=_("Reference"), max_length=200, help_text=_("The document or order behind this."))
 
 
+class SymbolField(forms.CharField):
+    def __init__(self) -> None:
+        super().__init__(label=_("Symbol"), max_length=64)
+
+    def clean(self, value: Any) -> Security:
+        if security := Security.objects.filter(key=code_key(super().clean(value))).first():
+            return security
+        raise forms.ValidationError(_("There is no such security."), code="unknown_security")
+
+
 class OnAccount(Action):
     """Staff name the member. For a member's user it is always their own."""
 
@@ -83,14 +93,9 @@ class RenameInvestor(OnInvestor):
 
 
 class OnHolding(OnAccount):
-    symbol = forms.CharField(label=_("Symbol"), max_length=64)
+    symbol = SymbolField()
     quantity = forms.IntegerField(label=_("Quantity"), min_value=1, max_value=MOST_UNITS)
     reference = _reference()
-
-    def clean_symbol(self) -> Security:
-        if security := Security.objects.filter(key=code_key(self.cleaned_data["symbol"])).first():
-            return security
-        raise forms.ValidationError(_("There is no such security."), code="unknown_security")
 
     def clean_account(self) -> Account | None:
         if "member" not in self.cleaned_data:

@@ -18,7 +18,7 @@ class AccountSerializer(serializers.ModelSerializer[Account]):
 
     class Meta:
         model = Account
-        fields = ["member", "account", "kind", "investor", "name"]
+        fields = ["id", "member", "account", "kind", "investor", "name"]
 
 
 @extend_schema(parameters=[MEMBER_PARAMETER])
@@ -45,11 +45,14 @@ class HoldingSerializer(UnitsSerializer):
     liened = serializers.IntegerField()
     frozen = serializers.IntegerField()
     investor = serializers.CharField(allow_null=True)
+    reserved = serializers.IntegerField(help_text="Settled units that cover a sale.")
+    pending_in = serializers.IntegerField()
+    pending_out = serializers.IntegerField(help_text="Suspended sales are left out.")
 
 
 @extend_schema(parameters=[DATE_PARAMETER, MEMBER_PARAMETER])
 class Holdings(ReportRows):
-    """Settled units, as they stand or as they stood at the end of a date."""
+    """Units settled and pending, as they stand or as they stood at the end of a date."""
 
     serializer_class = HoldingSerializer
     row = staticmethod(holding_row)

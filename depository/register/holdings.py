@@ -2,16 +2,58 @@
 
 from typing import Any
 
-from django.db.models import F, Q, QuerySet, Sum
+from django.db.models import Q, QuerySet
 
-from depository.models import Account, Entry, Holding, Restriction, State
+from depository.models import Account, Entry, Restriction, State
+from depository.register.pending import open_batches
+from foundation.bulk import SqlRows
+from foundation.calendar import LATEST
 from foundation.messages import Refusal
 from foundation.reports import Selection
 from foundation.tables.text import code_key
 from foundation.tables.writer import Report
 
-HOLDING_COLUMNS = ("member", "account", "symbol", "quantity", *State.values, "investor")
+HOLDING_COLUMNS = (
+    "member",
+    "account",
+    "symbol",
+    "quantity",
+    *State.values,
+    "investor",
+    "reserved",
+    "pending_in",
+    "pending_out",
+)
 MOVEMENT_COLUMNS = ("date", "journal", "event", "member", "account", "symbol", "state", "quantity", "reference")
+
+_SETTLED = "SELECT account_id, security_id, free, pledged, liened, frozen, 0, 0 FROM depository_holding"
+_BY_STATE = ", ".join(f"CASE state WHEN '{state}' THEN quantity ELSE 0 END" for state in State.values)
+_SETTLED_ON = f"""
+    SELECT account_id, security_id, {_BY_STATE}, 0, 0
+    FROM depository_entry JOIN foundation_journal journal ON journal.id = journal_id WHERE business_date <= %s
+"""
+_HOLDINGS = """
+    SELECT summed.*, member.code AS member, account.number, symbol, investor.number AS investor, investor.name,
+           member.key AS member_key, account.key AS account_key, security.key AS security_key
+    FROM (
+        SELECT account_id, security_id, sum(free) AS free_units, sum(pledged) AS pledged_units,
+               sum(liened) AS liened_units, sum(frozen) AS frozen_units, sum(incoming) AS pending_in,
+               sum(outgoing) AS pending_out
+        FROM (
+            {settled}
+            UNION ALL
+            SELECT account_id, security_id, 0, 0, 0, 0, incoming, outgoing - suspended FROM depository_pending
+            WHERE batch_id = ANY(%s::int[]) AND noted_on <= %s
+        ) units (account_id, security_id, free, pledged, liened, frozen, incoming, outgoing)
+        WHERE account_id IN ({chosen}) GROUP BY account_id, security_id
+    ) summed
+    JOIN depository_account account ON account.id = account_id
+    JOIN brokers_member member ON member.id = member_id
+    JOIN depository_security security ON security.id = security_id
+    LEFT JOIN depository_investor investor ON investor.id = investor_id
+    WHERE (free_units, pledged_units, liened_units, frozen_units, pending_in, pending_out) <> (0, 0, 0, 0, 0, 0)
+"""
+_ORDER = "member_key, account_key, security_key"
 
 
 def accounts_of(member_id: int | None, search: str = "") -> QuerySet[Account]:
@@ -27,23 +69,17 @@ def restrictions_of(member_id: int | None) -> QuerySet[Restriction]:
     return Restriction.objects.filter(account__in=accounts_of(member_id)).select_related("account__member", "security")
 
 
-def holdings(selection: Selection, accounts: QuerySet[Account] | None = None) -> QuerySet[Any, Any]:
-    """Holdings that are not empty. On a date, they are summed from the entries up to its end."""
+def holdings(selection: Selection, accounts: QuerySet[Account] | None = None) -> SqlRows:
+    """Holdings with units settled or pending. On a date, they are summed from the entries up to its end."""
     if selection.is_period:
         raise Refusal("holdings_on_a_date", "Holdings are shown on one date. For a period, see the movements.")
-    rows: QuerySet[Any, Any] = Holding.objects.all()
-    units: dict[str, Any] = {f"{state}_units": F(state) for state in State.values}
-    if selection.on:
-        rows = Entry.objects.filter(journal__business_date__lte=selection.on)
-        units = {f"{state}_units": Sum("quantity", filter=Q(state=state), default=0) for state in State.values}
-    names = {"member": F("account__member__code"), "number": F("account__number"), "symbol": F("security__symbol")}
-    return (
-        _within(rows, selection, accounts)
-        .values("account_id", **names, investor=F("account__investor__number"), name=F("account__investor__name"))
-        .annotate(**units)
-        .exclude(**dict.fromkeys(units, 0))
-        .order_by("account__member__key", "account__key", "security__key")
-    )
+    accounts = Account.objects.all() if accounts is None else accounts
+    accounts = accounts if selection.member_id is None else accounts.filter(member=selection.member_id)
+    chosen, parameters = accounts.order_by().values("id").query.sql_with_params()
+    settled = _SETTLED_ON if selection.on else _SETTLED
+    dates = [selection.on] if selection.on else []
+    query = _HOLDINGS.format(settled=settled, chosen=chosen)
+    return SqlRows(query, [*dates, open_batches(selection.on), selection.on or LATEST, *parameters], _ORDER)
 
 
 def _within(rows: QuerySet[Any, Any], selection: Selection, accounts: QuerySet[Account] | None) -> QuerySet[Any, Any]:
@@ -52,9 +88,21 @@ def _within(rows: QuerySet[Any, Any], selection: Selection, accounts: QuerySet[A
 
 
 def holding_row(found: dict[str, Any]) -> dict[str, Any]:
+    """Settled units that a sale will deliver are reserved, and not free."""
     units = {state: int(found[f"{state}_units"]) for state in State.values}
-    names = {"member": found["member"], "account": found["number"], "symbol": found["symbol"]}
-    return {**names, "quantity": sum(units.values()), **units, "investor": found["investor"]}
+    pending = {name: int(found[name]) for name in ("pending_in", "pending_out")}
+    reserved = min(units["free"], pending["pending_out"])
+    return {
+        "member": found["member"],
+        "account": found["number"],
+        "symbol": found["symbol"],
+        "quantity": sum(units.values()),
+        **units,
+        "free": units["free"] - reserved,
+        "investor": found["investor"],
+        "reserved": reserved,
+        **pending,
+    }
 
 
 def holdings_report(selection: Selection) -> Report:

@@ -25,6 +25,7 @@ class Event(models.TextChoices):
     TRANSFER = "transfer", _("Transfer")
     RESTRICTION = "restriction", _("Restriction")
     RELEASE = "release", _("Release")
+    SETTLEMENT = "settlement", _("Settlement")
 
 
 class Line(NamedTuple):

@@ -6,6 +6,7 @@ from django.db import transaction
 
 from depository.models import Account, Holding, Restriction, Security, State
 from depository.register.ledger import Event, Line, post
+from depository.register.pending import reserved_units
 from foundation import audit
 from foundation.audit import Actor
 from foundation.locks import Lock, lock
@@ -30,7 +31,8 @@ def _check_positive(quantity: int) -> None:
 def _check_free(account: Account, security: Security, quantity: int) -> None:
     _check_positive(quantity)
     lock(Lock.RECORDS)
-    free = Holding.objects.filter(account=account, security=security).values_list("free", flat=True).first() or 0
+    held = Holding.objects.filter(account=account, security=security).values_list("free", flat=True).first() or 0
+    free = max(0, held - reserved_units(account, security))
     if quantity > free:
         raise Refusal(
             "not_enough_free",

@@ -149,4 +149,9 @@ class _Opening:
         Restriction.objects.bulk_create(restrictions, batch_size=5000)
 
 
-LOADER = Loader(layout=lambda market: LAYOUT, store=lambda job: _Opening(job).store(), noun=translatable("holdings"))
+LOADER = Loader(
+    layout=lambda market: LAYOUT,
+    store=lambda job: _Opening(job).store(),
+    noun=translatable("holdings"),
+    needs_approval=True,
+)

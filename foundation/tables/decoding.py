@@ -25,7 +25,7 @@ _MARKS = (
 _LINE_END = re.compile(r"\r\r\n|\r\n?")
 
 
-def detect_encoding(stream: IO[bytes], stated: str) -> str:
+def detect_encoding(stream: IO[bytes], stated: str, *, is_table: bool = True) -> str:
     """A byte-order mark wins, then the user's word, then UTF-16 or UTF-8 where the bytes fit."""
     stream.seek(0)
     head = stream.read(4096)
@@ -39,7 +39,7 @@ def detect_encoding(stream: IO[bytes], stated: str) -> str:
         return "utf-16-be" if even > odd else "utf-16-le"
     if head.startswith(b"\xd0\xcf\x11\xe0"):
         raise Refusal("old_workbook", "This is an old or password-protected Excel file. Save it as xlsx or CSV.")
-    if re.match(rb"\s*<(?:!doctype|html|table|\?xml)", head, re.IGNORECASE):
+    if is_table and re.match(rb"\s*<(?:!doctype|html|table|\?xml)", head, re.IGNORECASE):
         raise Refusal("markup", "This is a web page or XML, whatever its name says. Save it as xlsx or CSV.")
     if even + odd > len(head) / 8 or head.startswith((b"%PDF", b"\x89PNG", b"\xff\xd8\xff", b"Rar!", b"7z\xbc\xaf")):
         raise Refusal("not_a_table", "This is not a CSV, TSV, xlsx, gzip or zip file.")

@@ -45,10 +45,13 @@ class Table:
 
 @dataclass
 class Reading:
+    """`documents` holds what a loader's own reader found in a file that is not a table."""
+
     name: str
     tables: list[Table] = field(default_factory=list)
     findings: Findings = field(default_factory=Findings)
     scratch: Scratch = field(default_factory=Scratch)
+    documents: list[Any] = field(default_factory=list)
 
     def close(self) -> None:
         self.tables.clear()

@@ -14,8 +14,9 @@ from foundation.audit import Changes
 from foundation.language import say
 from foundation.locks import Lock, lock
 from foundation.messages import Message, Refusal
-from foundation.tables.kinds import Style
+from foundation.tables.kinds import Kind, Style
 from foundation.tables.layout import Layout
+from foundation.upkeep import keep_up
 from foundation.web.forms import IsoDateField, check_visible
 
 
@@ -33,11 +34,9 @@ def clean_like_a_file(form: forms.BaseForm, layout: Layout, fields: dict[str, st
         if isinstance(text := form.cleaned_data.get(name), str) and text:
             try:
                 check_visible(text)
-                form.cleaned_data[name] = column.kind.parse(text, Style())
+                form.cleaned_data[name] = read_like_a_cell(text, column.kind)
             except forms.ValidationError as error:
                 form.add_error(name, error)
-            except Refusal as refusal:
-                form.add_error(name, f"“{text}” {say(refusal.message, on_page=True)}")
 
 
 class AuditedAdmin(ModelAdmin):
@@ -60,3 +59,12 @@ class AuditedAdmin(ModelAdmin):
         super().save_model(request, obj, form, change)
         if changes := changes_in(form):
             audit.record(self.event(obj, not change), by=request.user.actor, changes=changes)
+            keep_up()
+
+
+def read_like_a_cell(text: str, kind: Kind) -> str:
+    """For a field's `clean` method: typed text in the plain form of a file's cell."""
+    try:
+        return kind.parse(text, Style()) if text else text
+    except Refusal as refusal:
+        raise forms.ValidationError(f"“{text}” {say(refusal.message, on_page=True)}", code=refusal.code) from None

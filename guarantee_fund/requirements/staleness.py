@@ -7,7 +7,7 @@ from foundation.rules import Rules
 from guarantee_fund.models import Requirement
 from guarantee_fund.requirements.inputs import DailyNets
 from guarantee_fund.requirements.working import daily_working
-from settlement.models import TradeDay
+from settlement.trade_days import closed_days
 
 
 def nets_have_changed(requirement: Requirement) -> bool:
@@ -15,7 +15,7 @@ def nets_have_changed(requirement: Requirement) -> bool:
     if requirement.basis == Requirement.Basis.ADMISSION:
         return False
     first, last = date.fromisoformat(requirement.working["window"]["full_from"]), requirement.as_of
-    days = list(TradeDay.objects.filter(date__range=(first, last)).values_list("date", flat=True))
+    days = list(closed_days().filter(date__range=(first, last)).values_list("date", flat=True))
     try:
         nets = DailyNets([requirement.member_id], first, last, requirement.currency, Rules())
     except Refusal:

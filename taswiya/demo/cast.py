@@ -1,14 +1,18 @@
 """The demo's members and securities. Every name says that it is invented."""
 
 import random
+import zlib
 from dataclasses import dataclass
 from datetime import date
 from functools import cache
 from itertools import islice, product
 
+from stdnum import iban
+
 from foundation.calendar import months_before
 
 SEED = 2017
+BANK = "XXXXJOA0"
 BROKERS, CUSTODIANS, SECURITIES = 60, 3, 150
 
 _BIRDS = [
@@ -129,3 +133,9 @@ def securities() -> list[DemoSecurity]:
             )
         )
     return found
+
+
+def iban_of(owner: str) -> str:
+    """A valid IBAN at a bank that does not exist."""
+    account = f"{BANK[:4]}0000{zlib.crc32(owner.encode()):018}"
+    return f"JO{iban.calc_check_digits(f'JO00{account}')}{account}"

@@ -40,8 +40,12 @@ def _price(cents: int) -> Decimal:
 
 def members_file(start: date) -> bytes:
     kinds = {"broker": cast.brokers(), "custodian": cast.custodians()}
-    rows = [(m.code, m.name, m.name_ar, kind, m.admitted_on(start)) for kind, members in kinds.items() for m in members]
-    return as_csv(("code", "name", "name_ar", "kind", "admitted_on"), rows)
+    rows = [
+        (m.code, m.name, m.name_ar, kind, m.admitted_on(start), cast.iban_of(m.code), cast.BANK)
+        for kind, members in kinds.items()
+        for m in members
+    ]
+    return as_csv(("code", "name", "name_ar", "kind", "admitted_on", "iban", "bic"), rows)
 
 
 def securities_file(day: date) -> bytes:
@@ -104,6 +108,17 @@ def contracts(day: date, start: date) -> list[Row]:
 
 def trades_file(days: Iterable[date], start: date) -> bytes:
     return as_csv(TRADE_COLUMNS, (row for day in days for row in contracts(day, start)))
+
+
+def live_trades_file(day: date, start: date) -> bytes:
+    """A custodian's side is for a fund that it keeps. On the first day, one client sells more than it holds."""
+    rows = [(*row, *(f"F{code}" if code else "" for code in row[8:10])) for row in contracts(day, start)]
+    if day == start:
+        symbol, cents = cast.securities()[0].symbol, _levels(day)[0]
+        rows.append(
+            (len(rows) + 1, day, "13:30:00", symbol, "B02", "B01", 40_000, _price(cents), "", "", "net", "1002", "1001")
+        )
+    return as_csv((*TRADE_COLUMNS, "buyer_account", "seller_account"), rows)
 
 
 def sample_files(day: date) -> dict[str, bytes]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from datetime import date, datetime
+from decimal import Decimal
 from itertools import groupby
 from zoneinfo import ZoneInfo
 
@@ -10,15 +11,17 @@ from django.db import transaction
 from brokers import members
 from depository import securities
 from foundation.audit import Actor
-from foundation.calendar import DAY, days_between, months_before
+from foundation.calendar import DAY, EARLIEST, Calendar, days_between, months_before
 from foundation.holidays import add_holidays, proposed_holidays
 from foundation.market import create_market
-from foundation.models import Market
-from foundation.rulebook import read_rulebook
+from foundation.models import Book, Market
+from foundation.money import Money
+from foundation.rulebook import definition_of, read_rulebook
 from foundation.rules import Rules
 from guarantee_fund.requirements.recalculation import recalculate
 from settlement import history
-from taswiya.demo import files
+from settlement.bank.accounts import set_bank_account
+from taswiya.demo import bank, cast, files
 from taswiya.demo.register import build_register
 from taswiya.demo.trading import DEMO, load_generated
 from taswiya.home import Home
@@ -26,6 +29,7 @@ from taswiya.steps import RECALCULATIONS
 from taswiya.timetable import run_until
 
 MONTHS = 14
+LIVE_DAYS = 4
 
 
 def open_demo(home: Home, *, now: datetime, by: Actor, tell: Callable[[str], None]) -> None:
@@ -42,13 +46,24 @@ def open_demo(home: Home, *, now: datetime, by: Actor, tell: Callable[[str], Non
 
 @transaction.atomic
 def build_demo(*, now: datetime, by: Actor, months: int = MONTHS) -> date:
-    """History up to yesterday, and the recalculations that fell in it. Returns its last trade day."""
+    """History, and the recalculations that fell in it. Returns its last trade day.
+
+    The market starts a few days ago, so that once the timetable has caught up, there are days at every step.
+    """
     rulebook = read_rulebook("amman")
     today = now.astimezone(ZoneInfo(rulebook.time_zone)).date()
     first = months_before(today, months)
+    holidays = {
+        day: name
+        for year in range(first.year, today.year + 3)
+        for day, name in proposed_holidays(rulebook.country, year).items()
+    }
+    [weekend] = (definition_of(seed.key).parse(seed.value) for seed in rulebook.seeds if seed.key == "calendar.weekend")
+    today = Calendar(((EARLIEST, weekend),), frozenset(holidays)).add_business_days(today, -LIVE_DAYS)
     market = create_market(rulebook, start=today, purpose=Market.Purpose.DEMO, by=by)
-    for year in range(first.year, today.year + 3):
-        add_holidays(proposed_holidays(market.country, year), by=DEMO)
+    add_holidays(holidays, by=DEMO)
+    for book, currency in (*((book, market.currency) for book in Book.values), (Book.SETTLEMENT, "USD")):
+        set_bank_account(book=book, currency=currency, iban=cast.iban_of(book), bic=cast.BANK, alias="", by=DEMO)
     load_generated("members", members.LOADER, "demo-members.csv", files.members_file(today), today=today)
     load_generated("securities", securities.LOADER, "demo-securities.csv", files.securities_file(today), today=today)
 
@@ -63,4 +78,8 @@ def build_demo(*, now: datetime, by: Actor, months: int = MONTHS) -> date:
                 step.run(day)
     recalculate(as_of=days[-1], by=DEMO)
     build_register(opened_on=days[-1], today=today)
+    stray = bank.credit(
+        today, "X1", Money(Decimal("1250.750"), market.currency), "Imaginary transfer, no reference", None
+    )
+    bank.notify(today, "stray-credit", [stray])
     return days[-1]

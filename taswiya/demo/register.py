@@ -21,8 +21,8 @@ def _holdings() -> Iterator[Row]:
     chance, symbols = random.Random(cast.SEED), [security.symbol for security in cast.securities()]
     kinds = {2: "joint", 3: "margin"}
     for rank, broker in enumerate(cast.brokers(), start=1):
-        for symbol in chance.sample(symbols, 4):
-            yield broker.code, "house", symbol, chance.randint(1, 900) * 1000, f"9{rank:06}", broker.name, "own"
+        for symbol, units in _stock(broker.weight, chance):
+            yield broker.code, "house", symbol, units, f"9{rank:06}", broker.name, "own"
         for client in range(1, CLIENTS + 1):
             investor = (f"1{rank:03}{client:03}", f"Imaginary Investor {rank}-{client}")
             held = {symbols[0]: 50_000} if client == 1 else {}
@@ -31,6 +31,24 @@ def _holdings() -> Iterator[Row]:
                 yield broker.code, 1000 + client, symbol, quantity, *investor, kinds.get(client, "client")
             if client == 1:
                 yield cast.custodians()[0].code, 5000 + rank, symbols[1], 20_000, *investor, "custody"
+    for rank, custodian in enumerate(cast.custodians(), start=1):
+        for symbol, units in _stock(0.3, chance):
+            yield (
+                custodian.code,
+                f"F{custodian.code}",
+                symbol,
+                units,
+                f"8{rank:06}",
+                f"Imaginary Fund {rank}",
+                "custody",
+            )
+
+
+def _stock(weight: float, chance: random.Random) -> Iterator[tuple[str, int]]:
+    """Enough of every security for months of random sales."""
+    for security in cast.securities():
+        dinars = 2_000_000 + 40_000_000 * weight * security.weight
+        yield security.symbol, round(dinars * chance.uniform(1, 2) * 100 / security.cents)
 
 
 def build_register(*, opened_on: date, today: date) -> None:

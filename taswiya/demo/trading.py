@@ -1,30 +1,25 @@
-"""Keeping the demo's history up to today."""
+"""The demo's trading, day by day."""
 
-import io
 from datetime import date, time
 
 from foundation.audit import Actor
-from foundation.loads import Loader, describe_load, digest_of, store_reading
+from foundation.loads import Loader, load_now
 from foundation.market import the_market
 from foundation.messages import Message, Refusal
 from foundation.rules import Rules
 from foundation.tables.findings import Finding
 from foundation.tables.options import Options
-from foundation.tables.reader import read_file
-from settlement import history
+from settlement.cycle import trades
 from taswiya.demo import files
 
 DEMO = Actor("system:demo", is_operator=True)
-CLOSES_AT = time(15)
+CLOSES_AT = time(13, 45)
 
 
 def load_generated(
     kind: str, loader: Loader, name: str, data: bytes, *, today: date, options: Options | None = None
 ) -> None:
-    market, stream, options = the_market(), io.BytesIO(data), options or Options()
-    load = describe_load(kind=kind, name=name, sha256=digest_of(stream), options=options, by=DEMO)
-    reading = read_file(name, stream, loader.layout(market), options)
-    store_reading(load, loader, reading, market=market, today=today, by=DEMO)
+    load = load_now(kind, loader, name, data, by=DEMO, options=options, on=today)
     if load.errors:
         raise Refusal("demo_refused", "{cause}", cause=Finding.from_json(load.errors[0]).located())
 
@@ -34,6 +29,6 @@ def closing_time(day: date, rules: Rules) -> time | None:
 
 
 def trade_on(day: date) -> list[Message]:
-    data = files.trades_file([day], the_market().start)
-    load_generated("history", history.LOADER, f"demo-trades-{day}.csv", data, today=day)
+    data = files.live_trades_file(day, the_market().start)
+    load_generated("trades", trades.LOADER, f"demo-trades-{day}.csv", data, today=day)
     return []

@@ -1,6 +1,6 @@
 """The API for loading files, downloading reports and watching the timetable."""
 
-from tempfile import TemporaryFile
+from functools import partial
 from typing import Any
 
 from django.http import FileResponse, Http404
@@ -27,6 +27,7 @@ from foundation.web.refusals import REFUSAL, check_form
 from taswiya.catalogue import OWN_REPORTS, PUBLIC_REPORTS, REPORTS
 from taswiya.timetable import upcoming
 from taswiya.verification import verify
+from taswiya.web.documents import FileView, attachment
 from taswiya.web.public import is_ticking
 from taswiya.web.upload import KINDS, UploadForm
 
@@ -46,7 +47,7 @@ class LoadSerializer(serializers.ModelSerializer[Load]):
         model = Load
         fields = [
             *("id", "kind", "file_name", "sha256", "actor", "created_at", "status", "stage", "percent"),
-            *("added", "changed", "unchanged", "error_count"),
+            *("added", "changed", "unchanged", "error_count", "awaits_approval"),
         ]
 
 
@@ -85,7 +86,10 @@ class Loads(generics.ListAPIView[Load]):
 
     @extend_schema(request=UploadSerializer, responses={202: LoadSerializer, 400: REFUSAL})
     def post(self, request: Request) -> Response:
-        """Hand a file to the worker. Poll the Location until its status is neither waiting nor running."""
+        """Hand a file to the worker. Poll the Location until its status is neither waiting nor running.
+
+        A file that moves money or securities is only checked, and storing it is then proposed for approval.
+        """
         officer = officer_of(request)
         load = check_form(UploadForm(request.POST, request.FILES)).submit(officer.actor)
         return Response(LoadSerializer(load).data, 202, headers={"Location": reverse("api:load", args=[load.pk])})
@@ -100,11 +104,7 @@ class LoadDetail(generics.RetrieveAPIView[Load]):
     lookup_field = "id"
 
 
-class Download(APIView):
-    def perform_content_negotiation(self, request: Request, force: bool = False) -> Any:
-        """The path names the format, so an Accept header for CSV is no reason to refuse."""
-        return super().perform_content_negotiation(request, force=True)
-
+class Download(FileView):
     @extend_schema(
         parameters=[
             OpenApiParameter("name", location=OpenApiParameter.PATH, enum=list(REPORTS)),
@@ -121,11 +121,10 @@ class Download(APIView):
             raise PermissionDenied
         is_public = name in PUBLIC_REPORTS
         selection = requested_selection(request, needs_date=name == "contracts", is_public=is_public)
-        file = TemporaryFile()  # noqa: SIM115 The response closes it.
-        write_report(REPORTS[name](selection), form, file)
-        file.seek(0)
         ending = "txt" if form == "table" else form
-        return FileResponse(file, as_attachment=True, filename=f"{name}.{ending}", content_type=CONTENT_TYPES[form])
+        return attachment(
+            f"{name}.{ending}", partial(write_report, REPORTS[name](selection), form), CONTENT_TYPES[form]
+        )
 
 
 class DueSerializer(serializers.Serializer[Any]):

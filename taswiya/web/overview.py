@@ -19,6 +19,7 @@ from foundation.reports import Selection
 from foundation.web.paging import page_of, render_page
 from guarantee_fund.requirements.in_force import positions, totals
 from settlement.charts import nets_charts
+from settlement.cycle.pages import dues_of
 from settlement.models import TradeDay
 from settlement.obligations import nets, obligation
 from taswiya.models import StepRun
@@ -61,6 +62,7 @@ def member_page(request: HttpRequest, number: int | None = None) -> HttpResponse
     context = {
         "member": member,
         "awaiting": _awaiting(member.pk),
+        "dues": dues_of(member),
         "position": next(positions(selection), None),
         "charts": nets_charts(request, member, selection),
         "rows": [obligation(net) for net in nets(selection).reverse()[:10]],

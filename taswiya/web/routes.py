@@ -10,14 +10,18 @@ from depository.register import pages as register
 from foundation.web import pages as foundation
 from guarantee_fund import pages as fund
 from settlement import pages as settlement
+from settlement.cycle import pages as cycle
 from taswiya.web import files, overview
 from taswiya.web.approvals import pages as approvals
+from taswiya.web.listings import listing_pages
 
 Page = tuple[str, Callable[..., HttpResponse], str]
 
 _SHARED: list[Page] = [
     ("nets/", settlement.nets_page, "nets"),
     ("nets/contracts/", settlement.contracts_page, "contracts"),
+    ("custody/", cycle.custody_page, "custody"),
+    ("notices/<int:number>/", brokers.notice_page, "notice"),
     ("requirements/", fund.requirements_page, "requirements"),
     ("requirements/<int:number>/", fund.working_page, "working"),
     ("holdings/", register.holdings_page, "holdings"),
@@ -33,6 +37,8 @@ _SHARED: list[Page] = [
 CONSOLE: list[Page] = [
     ("", overview.console_page, "index"),
     *_SHARED,
+    *listing_pages(for_members=False),
+    ("board/", cycle.board_page, "board"),
     ("requirements/recalculate/", fund.recalculate_page, "recalculate"),
     ("members/<int:number>/", overview.member_page, "member"),
     ("files/", files.list_page, "loads"),
@@ -45,5 +51,6 @@ CONSOLE: list[Page] = [
 PORTAL: list[Page] = [
     ("", overview.member_page, "index"),
     *_SHARED,
+    *listing_pages(for_members=True),
     ("securities/", depository.securities_page, "securities"),
 ]

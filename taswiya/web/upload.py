@@ -14,20 +14,25 @@ from taswiya.catalogue import LOADERS
 from taswiya.tasks import start_upload
 
 KINDS = {
+    "trades": _("Trades to settle"),
+    "payments": _("Payments, bank statements and replies"),
+    "custody": _("Custodians' decisions"),
     "history": _("Trade history"),
     "members": _("Members"),
     "securities": _("Securities"),
     "holidays": _("Holidays"),
+    "holdings": _("Holdings"),
 }
-# Opening balances move securities, which one person may do only on the command line.
-LOADED_KINDS = {**KINDS, "holdings": _("Holdings")}
+LOADED_KINDS = KINDS
 _FROM_THE_FILE = ("", _("Work it out from the file"))
 
 
 class UploadForm(forms.Form):
     kind = forms.ChoiceField(label=_("Kind"), choices=KINDS)
     file = forms.FileField(
-        label=_("File"), widget=UnfoldAdminFileFieldWidget, help_text=_("CSV, TSV or xlsx, alone or in a gzip or zip.")
+        label=_("File"),
+        widget=UnfoldAdminFileFieldWidget,
+        help_text=_("CSV, TSV or xlsx, or from the bank camt, MT940 or pacs.002. It may be in a gzip or zip."),
     )
     dry_run = forms.BooleanField(label=_("Check it, but store nothing"), required=False)
     date = IsoDateField(label=_("Trade date (--date)"), required=False, help_text=_("For a file with no date column."))
@@ -71,6 +76,9 @@ class UploadForm(forms.Form):
     def submit(self, by: Actor) -> Load:
         data = dict(self.cleaned_data)
         kind, file, mapping = data.pop("kind"), data.pop("file"), data.pop("map")
-        load = accept_upload(kind=kind, name=file.name, stream=file, options=Options(mapping=mapping, **data), by=by)
+        options, needs_approval = Options(mapping=mapping, **data), LOADERS[kind].needs_approval
+        load = accept_upload(
+            kind=kind, name=file.name, stream=file, options=options, by=by, needs_approval=needs_approval
+        )
         start_upload(load.pk)
         return load

@@ -8,7 +8,7 @@ from taswiya.management.base import MarketCommand, wrong_call
 
 
 class Command(MarketCommand):
-    help = "Open an account, move or restrict units, or change an IBAN, with no second approver."
+    help = "Carry out an action that would take two people in the console, such as a transfer or a correction."
 
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("action", choices=list(ACTIONS))

@@ -12,6 +12,7 @@ from foundation.language import say
 from foundation.market import present, the_market
 from foundation.messages import Refusal
 from taswiya.management.base import MarketCommand
+from taswiya.outbox import deliver_urgent
 from taswiya.timetable import run_until
 
 FURTHEST_YEARS = 10
@@ -40,13 +41,14 @@ class Command(MarketCommand):
         if moment > max(timezone.now(), market.present):
             self.warn("This time is in the future, and the market's present never goes back.")
         outcome = run_until(moment)
-        for due in outcome.ran:
-            self.stdout.write(f"{due.at.astimezone(market.zone):%Y-%m-%d %H:%M}  {due.label}")
+        deliver_urgent()
+        for at, message in outcome.told:
+            self.stdout.write(f"{at:%Y-%m-%d %H:%M}  {message}")
         for warning in dict.fromkeys(map(str, outcome.warnings)):
             self.warn(warning)
         for alert in open_alerts():
             self.tell(f"Alert: {say(alert.message)}")
         reached = present(the_market())
         self.stdout.write(f"The market's present is {reached:%Y-%m-%d %H:%M}.")
-        if reached < moment:
+        if outcome.has_failed:
             raise SystemExit(1)

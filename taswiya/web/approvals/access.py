@@ -8,7 +8,9 @@ from brokers.models import User
 from foundation.approvals import Action, approve, proposals_of
 from foundation.messages import Refusal
 from foundation.models import Proposal
+from foundation.uploads import StoreUpload, waiting_uploads
 from taswiya.catalogue import ACTIONS
+from taswiya.tasks import start_upload
 
 
 def actions_open_to(user: User) -> dict[str, type[Action]]:
@@ -41,4 +43,7 @@ def approve_as(user: User, number: int) -> Proposal:
         proposer.is_active and proposer.member_id == proposal.member_id and proposal.action in actions_open_to(proposer)
     ):
         raise Refusal("proposer_gone", "{name} may no longer propose this, so it cannot be approved.", name=proposer)
-    return approve(number, ACTIONS, by=user.actor)
+    approved = approve(number, ACTIONS, by=user.actor)
+    for load_id in waiting_uploads() if approved.action == StoreUpload.name else ():
+        start_upload(load_id)
+    return approved

@@ -22,7 +22,7 @@ def list_page(request: HttpRequest) -> HttpResponse:
     )
     context = {
         "page": page_of(request, open_first),
-        "actions": [(n, a.title) for n, a in actions_open_to(user).items()],
+        "actions": [(n, a.title) for n, a in actions_open_to(user).items() if a.home == "accounts"],
     }
     return render_page(request, "taswiya/proposals.html", _("Approvals"), context)
 
@@ -40,7 +40,7 @@ def action_page(request: HttpRequest, name: str) -> HttpResponse:
             return redirect(f"{request.current_app}:proposals")
         if form.is_valid():
             messages.success(request, say(carry_out(form, by=user.actor), on_page=True))
-            return redirect(f"{request.current_app}:accounts")
+            return redirect(f"{request.current_app}:{action.home}")
     return render_page(request, "taswiya/action.html", str(action.title), {"form": form})
 
 

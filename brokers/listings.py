@@ -1,0 +1,76 @@
+"""A list of records, described once, and served as a page, an API route and a report that always agree."""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from django.db.models import QuerySet
+
+from foundation.language import say
+from foundation.reports import Selection
+from foundation.tables.writer import Report
+
+Row = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Field:
+    """`kind` is text, date, time, count, amount or message. `choices` has a label for each value."""
+
+    name: str
+    label: Any
+    kind: str = "text"
+    choices: Mapping[Any, Any] = field(default_factory=dict)
+    on_page: bool = True
+
+
+class Link(NamedTuple):
+    """To a named route, or with `action`, to that action's form. A user who may not use the action does not see it."""
+
+    label: Any
+    route: str = ""
+    arguments: tuple[object, ...] = ()
+    query: Mapping[str, object] = {}
+    action: str = ""
+
+
+def action_link(label: Any, action: str, **query: object) -> Link:
+    return Link(label, "admin:action", (action,), query, action)
+
+
+@dataclass(frozen=True)
+class Listing:
+    """`query` gives the records of a selection, oldest first, and must keep to its member.
+
+    `status` names the field, and its column in the database, by which the page and the API can narrow the list.
+    """
+
+    name: str
+    title: Any
+    about: Any
+    fields: tuple[Field, ...]
+    query: Callable[[Selection], Any]
+    row: Callable[[Any], Row]
+    links: Callable[[Any], Iterable[Link]] = lambda record: ()
+    for_members: bool = True
+    dates: str = "period"
+    status: tuple[str, str] | None = None
+    related: tuple[str, ...] = ()
+    newest_first: bool = True
+
+    @property
+    def statuses(self) -> Mapping[Any, Any]:
+        return next((each.choices for each in self.fields if self.status and each.name == self.status[0]), {})
+
+    def records(self, selection: Selection, status: str = "") -> Any:
+        found = self.query(selection)
+        return found.filter(**{self.status[1]: status}) if self.status and status else found
+
+    def plain_row(self, record: Any) -> Row:
+        row = self.row(record)
+        return {f.name: say(row[f.name]) if f.kind == "message" and row[f.name] else row[f.name] for f in self.fields}
+
+    def report(self, selection: Selection) -> Report:
+        found = self.query(selection)
+        records = found.iterator(2000) if isinstance(found, QuerySet) else found
+        return Report(self.name, tuple(each.name for each in self.fields), map(self.plain_row, records))

@@ -1,0 +1,58 @@
+"""Posting notices, and reading them."""
+
+from collections.abc import Sequence
+
+from django.db.models import QuerySet
+
+from brokers.models import Notice
+from foundation.market import present, the_market
+from foundation.messages import Message
+
+
+def draft_notice(
+    member_id: int,
+    subject: Message,
+    paragraphs: Sequence[Message],
+    *,
+    topic: str = "",
+    to: str = Notice.Recipient.MEMBER,
+) -> Notice:
+    """The subject's code is the notice's kind."""
+    return Notice(
+        member_id=member_id,
+        recipient=to,
+        kind=subject.code,
+        topic=topic,
+        subject=subject.to_json(),
+        paragraphs=[paragraph.to_json() for paragraph in paragraphs],
+    )
+
+
+def post_notices(drafts: Sequence[Notice]) -> list[Notice]:
+    """Post those that say something other than the latest notice on their topic."""
+    if not drafts:
+        return []
+    earlier = Notice.objects.filter(topic__in={draft.topic for draft in drafts} - {""}).order_by("id")
+    latest = {(notice.topic, notice.member_id): _facts(notice) for notice in earlier}
+    news = [draft for draft in drafts if latest.get((draft.topic, draft.member_id)) != _facts(draft)]
+    now = present(the_market())
+    for notice in news:
+        notice.issued_at = now
+    return Notice.objects.bulk_create(news)
+
+
+def _facts(notice: Notice) -> list[Message]:
+    return [Message.from_json(part) for part in (notice.subject, *notice.paragraphs)]
+
+
+def notices_of(member_id: int | None) -> QuerySet[Notice]:
+    return Notice.objects.select_related("member").filter(**{} if member_id is None else {"member": member_id})
+
+
+def replacement_of(notice: Notice) -> Notice | None:
+    later = Notice.objects.filter(topic=notice.topic, member=notice.member_id, pk__gt=notice.pk)
+    return later.first() if notice.topic else None
+
+
+def notice_on(topic: str) -> Notice:
+    return Notice.objects.filter(topic=topic).latest("id")

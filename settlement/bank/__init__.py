@@ -1,0 +1,1 @@
+"""What comes from the Settlement Bank, and what goes to it."""

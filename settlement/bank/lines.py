@@ -1,0 +1,133 @@
+"""Booking a bank line. Every line goes into the books, and one that nobody can place waits there for staff."""
+
+from foundation.alerts import clear_alert, raise_alert
+from foundation.audit import Actor
+from foundation.cash import Head, Posting, post_cash
+from foundation.messages import Message
+from foundation.models import Book
+from settlement.bank import payouts, references
+from settlement.bank.references import references_in
+from settlement.models import BankLine, Instruction, Payout
+
+Purpose, Outcome = BankLine.Purpose, BankLine.Outcome
+
+TABLE = "table"
+HEADS = {
+    Purpose.SETTLEMENT.value: Head.MEMBER,
+    Purpose.CONTRIBUTION.value: Head.CONTRIBUTION,
+    Purpose.FEES.value: Head.FEES,
+}
+
+
+def book_of(purpose: str) -> str:
+    return {Purpose.SETTLEMENT.value: Book.SETTLEMENT, Purpose.FEES.value: Book.CENTER}.get(purpose, Book.FUND)
+
+
+def at_bank(line: BankLine) -> Posting:
+    return Posting(line.book, Head.BANK, line.money, detail=line.account)
+
+
+def other_side(line: BankLine) -> Posting:
+    if line.outcome in (Outcome.MATCHED, Outcome.REVERSED):
+        return Posting(line.book, HEADS[line.purpose], -line.money, line.member_id)
+    return Posting(line.book, Head.SUNDRY if line.outcome == Outcome.SUNDRY else Head.UNMATCHED, -line.money)
+
+
+def describe(line: BankLine) -> Message:
+    facts = {"number": line.pk, "reference": line.reference or line.text[:60] or "–"}
+    if line.is_reversal:
+        return Message("bank_line", "Reversal on bank line {number} ({reference})", **facts)
+    return Message("bank_line", "Bank line {number} ({reference})", **facts)
+
+
+def book_line(line: BankLine, *, by: Actor) -> None:
+    """The line comes matched, as far as its reference and IBAN go."""
+    if TABLE not in line.marks and (instruction := _instruction_of(line)) and settle_payout(line, instruction, by=by):
+        return
+    if line.is_reversal and line.amount < 0:
+        _undo_original(line)
+    elif (line.is_reversal or line.amount < 0) and line.outcome == Outcome.MATCHED:
+        line.outcome = Outcome.UNMATCHED
+        line.explanation = Message(
+            "not_a_payment", "It names a member, but is no payment in and no payout of ours."
+        ).to_json()
+    line.save()
+    post_cash(describe(line), [at_bank(line), other_side(line)], on=line.booked_on, by=by)
+
+
+def _instruction_of(line: BankLine) -> Instruction | None:
+    alike = payouts.instructions_for(line)
+    if numbers := [
+        found.number for found in references_in(f"{line.text} {line.reference}") if found.kind == references.PAYOUT
+    ]:
+        return alike.filter(pk__in=numbers).first()
+    if line.amount > 0 or line.is_reversal or not line.counterparty_iban:
+        return None
+    return payouts.unseen(alike).filter(iban=line.counterparty_iban).first()
+
+
+def settle_payout(line: BankLine, instruction: Instruction, *, by: Actor) -> bool:
+    """A debit shows that a payout left, and a credit that it came back. Returns whether the line could be either."""
+    is_out = line.amount < 0
+    shown = BankLine.objects.filter(instruction=instruction)
+    if shown.filter(amount=line.amount).exists() or (is_out and instruction.status == Payout.Status.REJECTED):
+        return False
+    if not is_out and instruction.status != Payout.Status.PAID:
+        return False
+    line.outcome, line.member, line.purpose, line.instruction = (
+        Outcome.PAYOUT,
+        instruction.payout.member,
+        "",
+        instruction,
+    )
+    number = instruction.payout_id
+    if is_out:
+        line.explanation = Message("payout_left", "Payout {number} left the account", number=number).to_json()
+        payouts.note_paid(instruction, on=line.booked_on, account=line.account, by=by)
+    else:
+        line.explanation = Message("payout_returned", "Payout {number} came back", number=number).to_json()
+        payouts.note_returned(instruction, line.text, on=line.booked_on, account=line.account, by=by)
+    line.save()
+    return True
+
+
+def _undo_original(line: BankLine) -> None:
+    """A reversed credit takes the money away. If it has already been used, the member owes it at the next cut-off."""
+    credits = BankLine.objects.filter(
+        book=line.book, currency=line.currency, amount=-line.amount, is_undone=False, outcome=Outcome.MATCHED
+    ).reverse()
+    tokens = {line.reference, *line.text.split()} - {""}
+    named = credits.filter(reference__in=tokens)
+    if line.outcome == Outcome.MATCHED:
+        own = credits.filter(member=line.member_id, purpose=line.purpose)
+        original = (named & own).first() or own.filter(for_day=line.for_day).first() or own.first()
+    else:
+        original = named.first()
+    if original is None:
+        return
+    line.member, line.purpose = original.member, original.purpose
+    line.outcome = Outcome.MATCHED if original.settlement_id else Outcome.REVERSED
+    line.explanation = Message("reverses", "Reverses bank line {number}", number=original.pk).to_json()
+    BankLine.objects.filter(pk=original.pk).update(is_undone=True, outcome=line.outcome)
+
+
+def alert_of_lines() -> None:
+    if count := BankLine.objects.filter(outcome=Outcome.UNMATCHED).count():
+        raise_alert(
+            "bank/unmatched", Message("unmatched", "Lines that wait for staff to match them: {count}", count=count)
+        )
+    else:
+        clear_alert("bank/unmatched")
+    taken = BankLine.objects.filter(outcome=Outcome.MATCHED, purpose=Purpose.SETTLEMENT, settlement=None, amount__lt=0)
+    if line := taken.first():
+        raise_alert(
+            "bank/reversed",
+            Message(
+                "reversed_after_use",
+                "The bank took back {amount} of {member}'s, which it must pay again by the next cut-off.",
+                amount=-line.money,
+                member=line.member.code if line.member else "",
+            ),
+        )
+    else:
+        clear_alert("bank/reversed")

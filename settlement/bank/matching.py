@@ -1,0 +1,90 @@
+"""Whose a bank line is, and what it is for: by its reference, and failing that by the other party's IBAN."""
+
+from collections import defaultdict
+
+from brokers.models import Member
+from foundation.messages import Message, Refusal
+from foundation.models import Book
+from settlement.bank import references
+from settlement.bank.accounts import BOOK_NAMES, compact
+from settlement.bank.lines import HEADS, book_of
+from settlement.bank.references import Reference, references_in
+from settlement.models import BankLine
+
+Purpose, Outcome = BankLine.Purpose, BankLine.Outcome
+
+_BY_REFERENCE = {
+    references.SETTLEMENT: Purpose.SETTLEMENT,
+    references.CONTRIBUTION: Purpose.CONTRIBUTION,
+    references.FEES: Purpose.FEES,
+}
+_BY_BOOK = {
+    Book.SETTLEMENT.value: Purpose.SETTLEMENT,
+    Book.FUND.value: Purpose.CONTRIBUTION,
+    Book.CENTER.value: Purpose.FEES,
+}
+
+
+class Matcher:
+    """It only fills in a line. Booking it then deals with reversals and payouts."""
+
+    def __init__(self, home_currency: str) -> None:
+        self._home_currency = home_currency
+        self._members = Member.objects.in_bulk()
+        self._by_iban: dict[str, list[Member]] = defaultdict(list)
+        for member in self._members.values():
+            self._by_iban[member.iban].append(member)
+
+    def match(self, line: BankLine) -> None:
+        found = [
+            reference
+            for reference in references_in(f"{line.text} {line.reference}")
+            if reference.kind != references.PAYOUT and reference.member_id in self._members
+        ]
+        owners = self._by_iban.get(compact(line.counterparty_iban), []) if line.counterparty_iban else []
+        if len({(reference.kind, reference.member_id) for reference in found}) > 1:
+            _leave(line, Message("several_references", "It has several different references."))
+        elif found:
+            how = Message("by_reference", "Matched by its reference")
+            self._give(line, self._members[found[0].member_id], _BY_REFERENCE[found[0].kind], found, how)
+        elif len(owners) == 1:
+            self._give(line, owners[0], _BY_BOOK[line.book], [], Message("by_iban", "Matched by IBAN"))
+        elif owners:
+            _leave(line, Message("shared_iban", "Several members have this IBAN."))
+        else:
+            _leave(line, Message("no_match", "It has no reference of ours, and no member's IBAN."))
+
+    def take_as_stated(self, line: BankLine, member: Member, purpose: str) -> None:
+        found = references_in(line.text)
+        if any((_BY_REFERENCE.get(each.kind), each.member_id) != (purpose, member.pk) for each in found):
+            raise Refusal(
+                "other_reference", "The reference {reference} is for another member or purpose.", reference=line.text
+            )
+        self._give(line, member, purpose, found, Message("by_file", "As the file stated"))
+
+    def _give(self, line: BankLine, member: Member, purpose: str, found: list[Reference], how: Message) -> None:
+        line.member, line.purpose = member, purpose
+        line.for_day = found[0].trade_date if len(found) == 1 else None
+        if cause := why_not(line, purpose, self._home_currency):
+            _leave(line, cause)
+        else:
+            line.outcome, line.explanation = Outcome.MATCHED, how.to_json()
+
+
+def why_not(line: BankLine, purpose: str, home_currency: str) -> Message | None:
+    if purpose not in HEADS:
+        return Message("no_default", "The member has no default on record.")
+    if book_of(purpose) != line.book:
+        return Message(
+            "wrong_account",
+            "It is in {found}, and belongs in {account}.",
+            found=BOOK_NAMES[line.book],
+            account=BOOK_NAMES[book_of(purpose)],
+        )
+    if purpose == Purpose.CONTRIBUTION and line.currency != home_currency:
+        return Message("wrong_currency", "A cash contribution is kept in {currency}.", currency=home_currency)
+    return None
+
+
+def _leave(line: BankLine, cause: Message) -> None:
+    line.outcome, line.explanation = Outcome.UNMATCHED, cause.to_json()

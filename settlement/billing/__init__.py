@@ -1,0 +1,1 @@
+"""Fees, and the invoices for them. They are in no net, and belong to the Center's books."""

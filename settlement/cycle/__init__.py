@@ -1,0 +1,1 @@
+"""A trade day's way from its contracts to final settlement."""

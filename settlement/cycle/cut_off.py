@@ -1,0 +1,127 @@
+"""The cut-off: securities gross and cash net, final in one transaction or not at all."""
+
+from collections.abc import Iterator
+from datetime import date
+
+from django.db import transaction
+
+from depository.models import Batch
+from depository.register.pending import deliver_batches, note_pending, open_batches
+from foundation import audit
+from foundation.audit import Actor
+from foundation.bulk import make_room_for_a_day
+from foundation.cash import Head, Posting, post_cash
+from foundation.locks import Lock, lock
+from foundation.messages import Message, Refusal, listing
+from foundation.models import Book
+from settlement.bank.payouts import new_payout
+from settlement.cycle.closing import finalise_days
+from settlement.cycle.funding import Funding, Standing, fundings, left_over_sales
+from settlement.cycle.holdings_check import check_sales, securities_held_back, undelivered
+from settlement.cycle.schedule import Clock
+from settlement.documents.confirmations import queue_confirmations
+from settlement.models import BankLine, HeldSale, Payout, Position, Settlement, TradeDay
+
+_HELD_UNITS = """
+    SELECT account_id, security_id, %(sign)s * incoming, %(sign)s * outgoing, %(sign)s * suspended
+    FROM settlement_heldsale, LATERAL (VALUES
+        (to_account_id, quantity, 0, 0),
+        (from_account_id, 0, quantity, CASE state WHEN 'suspended' THEN quantity ELSE 0 END)
+    ) side (account_id, incoming, outgoing, suspended)
+    WHERE batch_id = %(batch)s AND state <> 'covered'
+"""
+
+
+@transaction.atomic
+def settle(due_on: date, *, by: Actor) -> list[Message]:
+    """Settle what is due on that date. A cash shortfall holds it whole, and the days after it."""
+    lock(Lock.RECORDS)
+    clock = Clock()
+    done = finalise_days(due_on, by=by, settling=True)
+    due = TradeDay.objects.filter(status=TradeDay.Status.FINAL, settlement_date__lte=due_on)
+    first = due.order_by("settlement_date").values_list("settlement_date", flat=True).first()
+    if first is None and not (left_over_sales().exists() and clock.rules.calendar.is_business_day(due_on)):
+        return done
+    check_sales(securities_held_back(), clock)
+    funding = fundings(clock.today, extra=first or due_on)[0]
+    _check_can_settle(funding, due_on, clock)
+    done.append(_deliver_against_payment(funding, clock, by))
+    audit.record(done[-1], by=by)
+    # Purchases that have now settled may cure earlier sales.
+    check_sales(securities_held_back(), clock)
+    return done + (settle(due_on, by=by) if due.exists() else [])
+
+
+def _check_can_settle(funding: Funding, due_on: date, clock: Clock) -> None:
+    short = [f"{s.member.code} {s.money(s.short)}" for s in funding.in_order() if s.short]
+    if short and funding.due_on < due_on:
+        raise Refusal("earlier_day_held", "It waits for the settlement due on {date}.", date=funding.due_on)
+    if short:
+        raise Refusal("cash_short", "The day is held whole. These members are short: {who}.", who=listing(short, 100))
+    if not clock.rules.calendar.is_business_day(clock.today):
+        raise Refusal("bank_closed", "It is funded, and settles on the next business day.")
+
+
+def _deliver_against_payment(funding: Funding, clock: Clock, by: Actor) -> Message:
+    make_room_for_a_day()
+    today, standings = clock.today, funding.in_order()
+    later = TradeDay.objects.filter(status__in=TradeDay.NETTED).exclude(pk__in=[day.pk for day in funding.days])
+    batches = sorted(set(open_batches()) - set(later.values_list("batch", flat=True)))
+    settled = Message("day.settled", "Settlement of the trades of {dates}", dates=funding.trade_dates)
+    if not funding.days:
+        settled = Message("day.settled", "Settlement of sales that were cured late")
+
+    deficits = HeldSale.objects.filter(day__in=funding.days, state=HeldSale.State.SUSPENDED, is_direct=False)
+    deficits.update(withheld_on=today)
+    _carry_over(batches, today)
+    postings = [posting for standing in standings for posting in _postings(standing)]
+    settlement = Settlement.objects.create(
+        due_on=funding.due_on,
+        settled_on=today,
+        journal=deliver_batches(batches, on=today, reference=funding.trade_dates, by=by),
+        cash_journal=post_cash(settled, postings, on=today, by=by),
+    )
+    Position.objects.bulk_create(
+        Position(
+            settlement=settlement,
+            member=standing.member,
+            currency=standing.currency,
+            **{name: getattr(standing, name) for name in ("net", "withheld", "released", "paid", "kept")},
+        )
+        for standing in standings
+    )
+    BankLine.objects.filter(pk__in=[pk for s in standings for pk in s.line_ids]).update(settlement=settlement)
+    TradeDay.objects.filter(pk__in=[day.pk for day in funding.days]).update(
+        status=TradeDay.Status.SETTLED, settlement=settlement
+    )
+    HeldSale.objects.filter(batch__in=batches, cancelled_on=None).update(settlement=settlement)
+    Payout.objects.bulk_create(
+        new_payout(Book.SETTLEMENT, s.member, s.money(s.payout), f"Settlement of {funding.due_on}", on=today)
+        for s in standings
+        if s.payout
+    )
+    queue_confirmations(settlement)
+    return settled
+
+
+def _carry_over(batches: list[int], today: date) -> None:
+    """Take the sales that are held back out of these batches, and put them in a new one for the next cut-off."""
+    held = undelivered().filter(batch__in=batches).exclude(state=HeldSale.State.COVERED)
+    if sources := list(held.values_list("batch", flat=True).distinct()):
+        for batch_id in sources:
+            note_pending(batch_id, _HELD_UNITS, {"sign": -1}, on=today)
+        held.update(batch=(left_over := Batch.objects.create()))
+        note_pending(left_over.pk, _HELD_UNITS, {"sign": 1}, on=today)
+
+
+def _postings(standing: Standing) -> Iterator[Posting]:
+    """The nets need no other side, since they sum to zero. PostgreSQL refuses the journal if they do not."""
+    member_id, money = standing.member.pk, standing.money
+    yield Posting(Book.SETTLEMENT, Head.MEMBER, money(-standing.net), member_id, "net")
+    for detail, account, amount in (
+        ("withheld", Head.WITHHELD, standing.withheld),
+        ("released", Head.WITHHELD, -standing.released),
+        ("payout", Head.PAYOUTS, standing.payout),
+    ):
+        yield Posting(Book.SETTLEMENT, Head.MEMBER, money(amount), member_id, detail)
+        yield Posting(Book.SETTLEMENT, account, money(-amount), member_id, detail)

@@ -1,0 +1,151 @@
+"""What each member must pay and has paid for each settlement to come."""
+
+from collections import defaultdict
+from dataclasses import dataclass, field
+from datetime import date
+from decimal import Decimal
+
+from django.db.models import QuerySet, Sum
+
+from brokers.models import Member
+from foundation.money import Money
+from settlement.bank.references import settlement_reference
+from settlement.cycle.allocation import Payment, payments_that_count
+from settlement.cycle.holdings_check import undelivered
+from settlement.models import BankLine, HeldSale, Net, Position, Settlement, TradeDay
+
+Key = tuple[int, str]
+"""A member's id and a currency."""
+
+ZERO = Decimal()
+
+
+@dataclass
+class Standing:
+    """One member's cash in one currency for one settlement date."""
+
+    member: Member
+    currency: str
+    net: Decimal = ZERO
+    withheld: Decimal = ZERO
+    released: Decimal = ZERO
+    paid: Decimal = ZERO
+    kept: Decimal = ZERO
+    has_net: bool = False
+    line_ids: list[int] = field(default_factory=list)
+
+    def money(self, amount: Decimal) -> Money:
+        return Money(amount, self.currency)
+
+    @property
+    def owed(self) -> Decimal:
+        """Negative means that it receives."""
+        return self.withheld - self.released - self.net
+
+    @property
+    def short(self) -> Decimal:
+        return max(ZERO, self.owed - self.paid)
+
+    @property
+    def payout(self) -> Decimal:
+        return max(ZERO, self.paid - self.kept - self.owed)
+
+
+@dataclass
+class Funding:
+    """Trade days that share a settlement date are funded as one sum."""
+
+    due_on: date
+    days: list[TradeDay]
+    standings: dict[Key, Standing] = field(default_factory=dict)
+
+    @property
+    def is_final(self) -> bool:
+        return all(day.status == TradeDay.Status.FINAL for day in self.days)
+
+    @property
+    def trade_dates(self) -> str:
+        return ", ".join(str(day.date) for day in self.days)
+
+    def in_order(self) -> list[Standing]:
+        return sorted(self.standings.values(), key=lambda standing: (standing.member.key, standing.currency))
+
+    def reference(self, member_id: int) -> str:
+        return settlement_reference(self.days[0].date, member_id) if self.days else ""
+
+
+def unspent_lines() -> QuerySet[BankLine]:
+    return BankLine.objects.filter(
+        outcome=BankLine.Outcome.MATCHED, purpose=BankLine.Purpose.SETTLEMENT, settlement=None
+    )
+
+
+def left_over_sales() -> QuerySet[HeldSale]:
+    """Those that a cut-off could not deliver, and that now can be."""
+    return undelivered().filter(state=HeldSale.State.COVERED, day__status=TradeDay.Status.SETTLED)
+
+
+def fundings(today: date, *, extra: date | None = None) -> list[Funding]:
+    """The settlements to come, in order. `extra` is a cut-off to include even though no trade day settles at it."""
+    days: dict[date, list[TradeDay]] = defaultdict(list, {extra: []} if extra else {})
+    for day in TradeDay.objects.filter(status__in=TradeDay.NETTED):
+        days[day.settlement_date].append(day)
+    found = [Funding(due_on, days[due_on]) for due_on in sorted(days)]
+    if found:
+        members = Member.objects.in_bulk()
+        _add_obligations(found, members)
+        _add_payments(found, members, today)
+    return found
+
+
+def _standing(funding: Funding, key: Key, members: dict[int, Member]) -> Standing:
+    return funding.standings.setdefault(key, Standing(members[key[0]], key[1]))
+
+
+def _proceeds(sales: QuerySet[HeldSale]) -> dict[Key, Decimal]:
+    sums = sales.values_list("payee", "security__currency").annotate(total=Sum("value"))
+    return {(member_id, currency): total for member_id, currency, total in sums}
+
+
+def _add_obligations(found: list[Funding], members: dict[int, Member]) -> None:
+    for funding in found:
+        for net in Net.objects.filter(day__in=funding.days, sides__gt=0):
+            standing = _standing(funding, (net.member_id, net.currency), members)
+            standing.net, standing.has_net = standing.net + net.net, True
+        deficits = HeldSale.objects.filter(day__in=funding.days, state=HeldSale.State.SUSPENDED, is_direct=False)
+        for key, total in _proceeds(deficits).items():
+            _standing(funding, key, members).withheld = total
+    for key, total in _proceeds(left_over_sales().exclude(withheld_on=None)).items():
+        _standing(found[0], key, members).released = total
+
+
+def _add_payments(found: list[Funding], members: dict[int, Member], today: date) -> None:
+    unsettled = set(TradeDay.objects.filter(status__in=TradeDay.UNSETTLED).values_list("date", flat=True))
+    payments: dict[Key, list[Payment]] = defaultdict(list)
+    for pk, member_id, currency, amount, value_date, for_day in unspent_lines().values_list(
+        "id", "member", "currency", "amount", "value_date", "for_day"
+    ):
+        payments[member_id, currency].append(Payment(pk, amount, value_date, for_day if for_day in unsettled else None))
+    last = Position.objects.filter(settlement=Settlement.objects.last(), kept__gt=0)
+    kept = {(position.member_id, position.currency): position.kept for position in last}
+
+    for index, funding in enumerate(found):
+        for key in {*payments, *kept}:
+            later = [(f.due_on, f.standings[key].owed) for f in found[index + 1 :] if key in f.standings]
+            carried = kept.pop(key, ZERO)
+            counted = payments_that_count(
+                payments[key],
+                days=[day.date for day in funding.days],
+                until=max(funding.due_on, today),
+                owed=(funding.standings[key].owed if key in funding.standings else ZERO) - carried,
+                owed_later=[owed for _, owed in later if owed > 0],
+            )
+            if not counted and not carried:
+                continue
+            standing = _standing(funding, key, members)
+            standing.line_ids = [payment.number for payment in counted]
+            standing.paid = carried + sum(payment.amount for payment in counted)
+            payments[key] = [payment for payment in payments[key] if payment.number not in standing.line_ids]
+            # After a hold, several days are due at once, and one payment may be for all of them.
+            overdue = sum((owed for due_on, owed in later if due_on <= today and owed > 0), ZERO)
+            standing.kept = kept[key] = max(ZERO, min(standing.paid - max(ZERO, standing.owed), overdue))

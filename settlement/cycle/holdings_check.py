@@ -1,0 +1,161 @@
+"""The holdings check. Sets do the bulk of it: only the contracts of an account in doubt are looked at one by one."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterator
+from datetime import date
+
+import polars as pl
+from django.db.models import Exists, Max, OuterRef, QuerySet
+
+from depository.models import Entry
+from depository.register.pending import note_pending, open_batches
+from foundation.bulk import ROWS_AT_A_TIME, copy_rows, make_room_for_a_day, run_sql
+from foundation.models import Journal
+from settlement.cycle.cover import Sale, held_back
+from settlement.cycle.schedule import Clock
+from settlement.models import HeldSale, TradeDay
+
+_IN_SCOPE = "(%(all)s OR security_id = ANY(%(securities)s::int[]))"
+
+_DAYS_PENDING = f"""
+    SELECT coalesce(to_account_id, from_account_id), security_id,
+           CASE WHEN to_account_id IS NULL THEN 0 ELSE sum(quantity)::bigint END,
+           CASE WHEN to_account_id IS NULL THEN sum(quantity)::bigint ELSE 0 END, 0
+    FROM trading_contract WHERE trade_date = %(day)s AND NOT is_cancelled AND {_IN_SCOPE}
+    GROUP BY security_id, GROUPING SETS (to_account_id, from_account_id)
+    UNION ALL
+    SELECT account_id, security_id, -incoming, -outgoing, 0 FROM depository_pending
+    WHERE batch_id = %(batch)s AND {_IN_SCOPE}
+"""
+_IN_DOUBT = f"""
+    SELECT security_id, account_id, coalesce(free, 0)
+    FROM (
+        SELECT account_id, security_id, sum(outgoing) AS outgoing FROM depository_pending
+        WHERE batch_id = ANY(%(batches)s) AND outgoing <> 0 AND {_IN_SCOPE} GROUP BY account_id, security_id
+    ) sold LEFT JOIN depository_holding USING (account_id, security_id)
+    WHERE outgoing > coalesce(free, 0)
+"""
+# Sales left over from a cut-off go first. A day that has slid goes after those that settle before it.
+_SALES = """
+    WITH sales AS (
+        SELECT *, array_position(%(days)s::date[], trade_date) AS turn FROM trading_contract
+        WHERE trade_date = ANY(%(days)s::date[]) AND security_id = %(security)s AND NOT is_cancelled
+            AND (from_account_id = ANY(%(accounts)s::int[]) OR to_account_id = ANY(%(accounts)s::int[]))
+        UNION ALL
+        SELECT contract.*, 0
+        FROM settlement_heldsale JOIN trading_contract contract USING (trade_date, security_id, number)
+        WHERE batch_id = ANY(%(left_over)s::int[]) AND security_id = %(security)s AND cancelled_on IS NULL
+    )
+    SELECT trade_date, number, sales.from_account_id, sales.to_account_id, sales.quantity,
+           trade_date <> ALL(%(no_resale)s::date[]) AND (buyer_decision IS NULL OR buyer_decision = 'accepted'),
+           state IS NOT DISTINCT FROM 'suspended'
+    FROM sales LEFT JOIN settlement_heldsale held USING (trade_date, security_id, number)
+    ORDER BY turn, trade_date, length(number), number
+"""
+_STAGE = """
+    CREATE TEMPORARY TABLE found (trade_date date, security_id int, number text COLLATE "C", state text)
+"""
+_RECORD = f"""
+    INSERT INTO settlement_heldsale AS held (
+        trade_date, security_id, number, contract, member_id, payee_id, from_account_id, to_account_id, quantity, value,
+        is_direct, state, batch_id, last_journal, suspended_on, cancelled_on
+    )
+    SELECT trade_date, security_id, number, repeat('0', leading_zeros) || number, seller_id,
+           CASE WHEN seller_decision = 'accepted' THEN seller_custodian_id ELSE seller_id END,
+           from_account_id, to_account_id, quantity, value, is_direct, coalesce(state, 'covered'), day.batch_id,
+           %(journal)s, CASE WHEN state = 'suspended' THEN %(on)s END, CASE WHEN is_cancelled THEN %(on)s END
+    FROM found FULL JOIN (
+        SELECT trade_date, security_id, number FROM settlement_heldsale
+        WHERE batch_id = ANY(%(batches)s) AND cancelled_on IS NULL AND {_IN_SCOPE}
+    ) earlier USING (trade_date, security_id, number)
+    JOIN trading_contract USING (trade_date, security_id, number) JOIN settlement_tradeday day ON day.date = trade_date
+    ON CONFLICT (trade_date, security_id, number) DO UPDATE SET
+        member_id = excluded.member_id, payee_id = excluded.payee_id, from_account_id = excluded.from_account_id,
+        to_account_id = excluded.to_account_id, quantity = excluded.quantity, value = excluded.value,
+        is_direct = excluded.is_direct, state = excluded.state, last_journal = excluded.last_journal,
+        cancelled_on = excluded.cancelled_on, suspended_on = coalesce(held.suspended_on, excluded.suspended_on),
+        cured_on = CASE
+            WHEN excluded.state <> 'suspended' AND excluded.cancelled_on IS NULL AND held.suspended_on IS NOT NULL
+            THEN coalesce(held.cured_on, %(on)s) END
+    RETURNING batch_id
+"""
+_SUSPENDED_UNITS = """
+    SELECT from_account_id, security_id, 0, 0, quantity FROM settlement_heldsale
+    WHERE batch_id = %(batch)s AND state = 'suspended'
+    UNION ALL
+    SELECT account_id, security_id, 0, 0, -suspended FROM depository_pending
+    WHERE batch_id = %(batch)s AND suspended <> 0
+"""
+_FOUND = {"trade_date": pl.Date, "security_id": pl.Int32, "number": pl.String, "state": pl.String}
+
+Securities = Collection[int] | None
+"""Some securities' ids, or None for all."""
+
+
+def _scope(securities: Securities) -> dict[str, object]:
+    return {"all": securities is None, "securities": list(securities or ())}
+
+
+def undelivered() -> QuerySet[HeldSale]:
+    return HeldSale.objects.filter(batch__in=open_batches(), cancelled_on=None)
+
+
+def restate_pending(day: TradeDay, securities: Securities, clock: Clock) -> None:
+    """Make the day's units pending in and out agree with its contracts."""
+    assert day.batch_id is not None
+    make_room_for_a_day()
+    note_pending(day.batch_id, _DAYS_PENDING, {"day": day.date, **_scope(securities)}, on=clock.today)
+
+
+def check_sales(securities: Securities, clock: Clock) -> None:
+    """Check every unsettled sale in these securities: suspend those that are not covered, and cure those that are."""
+    if securities is not None and not securities:
+        return
+    make_room_for_a_day()
+    known = {"batches": open_batches(), **_scope(securities)}
+    in_doubt: dict[int, dict[int, int]] = defaultdict(dict)
+    for security, account, free in run_sql(_IN_DOUBT, known):
+        in_doubt[security][account] = free
+    found = pl.concat([pl.DataFrame(schema=_FOUND), *_held_back(in_doubt, clock)])
+    run_sql(_STAGE)
+    copy_rows(found.iter_slices(ROWS_AT_A_TIME), "found", list(_FOUND))
+    run_sql("ANALYZE found")
+    journal = Journal.objects.aggregate(last=Max("id", default=0))["last"]
+    record = f"WITH recorded AS ({_RECORD}) SELECT DISTINCT batch_id FROM recorded"
+    for (batch_id,) in run_sql(record, {**known, "journal": journal, "on": clock.today}):
+        note_pending(batch_id, _SUSPENDED_UNITS, {}, on=clock.today)
+    run_sql("DROP TABLE found")
+
+
+def _held_back(in_doubt: dict[int, dict[int, int]], clock: Clock) -> Iterator[pl.DataFrame]:
+    netted = TradeDay.objects.filter(status__in=TradeDay.NETTED).order_by("settlement_date", "date")
+    days = dict(netted.values_list("date", "batch_id"))
+    left_over = [batch for batch in open_batches() if batch not in days.values()]
+    earlier: set[date] = set(HeldSale.objects.filter(batch__in=left_over).values_list("day", flat=True).distinct())
+    known = {
+        "days": list(days),
+        "left_over": left_over,
+        "no_resale": [day for day in {*days, *earlier} if not clock.rules.value("settlement.resale", day)],
+    }
+    for security, free in in_doubt.items():
+        rows = run_sql(_SALES, {**known, "security": security, "accounts": list(free)})
+        held = held_back([Sale(*row[2:]) for row in rows], free)
+        yield pl.DataFrame(
+            [(rows[n][0], security, rows[n][1], state) for n, state in held.items()], _FOUND, orient="row"
+        )
+
+
+def securities_held_back() -> set[int]:
+    return set(undelivered().exclude(state=HeldSale.State.COVERED).values_list("security", flat=True).distinct())
+
+
+def securities_that_moved() -> set[int]:
+    """Those with a sale held back in an account whose holding has changed since it was checked."""
+    held = undelivered().exclude(state=HeldSale.State.COVERED)
+    since = held.order_by("last_journal").values_list("last_journal", flat=True).first()
+    if since is None:
+        return set()
+    same = held.filter(
+        from_account=OuterRef("account"), security=OuterRef("security"), last_journal__lt=OuterRef("journal")
+    )
+    return set(Entry.objects.filter(Exists(same), journal__gt=since).values_list("security", flat=True).distinct())

@@ -1,0 +1,58 @@
+"""Telling each member what it pays or receives. A notice is issued again whenever its amount or date changes."""
+
+from collections.abc import Iterator
+
+from brokers.models import Notice
+from brokers.notices import draft_notice, post_notices
+from foundation.messages import Message
+from foundation.models import Book
+from settlement.bank.accounts import how_to_pay
+from settlement.cycle.funding import ZERO, Funding, Standing, fundings
+from settlement.cycle.schedule import Clock, when
+from settlement.models import TradeDay
+
+
+def publish_notices(clock: Clock) -> None:
+    if TradeDay.objects.filter(status=TradeDay.Status.FINAL).exists():
+        post_notices([draft for funding in fundings(clock.today) for draft in _drafts(funding, clock)])
+
+
+def _drafts(funding: Funding, clock: Clock) -> Iterator[Notice]:
+    if not funding.is_final:
+        return
+    deadline = when(clock.at("cut_off", funding.due_on))
+    for standing in funding.in_order():
+        if standing.has_net:
+            topic = f"funding/{funding.days[0].date}/{standing.currency}"
+            yield draft_notice(standing.member.pk, *_wording(standing, funding, deadline), topic=topic)
+
+
+def _wording(standing: Standing, funding: Funding, deadline: str) -> tuple[Message, list[Message]]:
+    owed = standing.withheld - standing.net
+    paragraphs = [
+        Message(
+            "net",
+            "Your final net for the trades of {dates} is {net}: what you sold less what you bought.",
+            dates=funding.trade_dates,
+            net=standing.money(standing.net),
+        )
+    ]
+    if standing.withheld:
+        paragraphs.append(
+            Message(
+                "withholding",
+                "Sales worth {withheld} are suspended, and their proceeds will be withheld (By-Law 16). "
+                "If you cure them all before the cut-off, you pay {without}. If you cure none, you pay {owed}.",
+                withheld=standing.money(standing.withheld),
+                without=standing.money(max(ZERO, -standing.net)),
+                owed=standing.money(max(ZERO, owed)),
+            )
+        )
+    if owed > 0:
+        paragraphs.append(how_to_pay(Book.SETTLEMENT, standing.currency, funding.reference(standing.member.pk)))
+        subject = Message("pay", "Pay {amount} before {deadline}", amount=standing.money(owed), deadline=deadline)
+    else:
+        subject = Message(
+            "receive", "You receive {amount} on {date}", amount=standing.money(-owed), date=funding.due_on
+        )
+    return subject, paragraphs

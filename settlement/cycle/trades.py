@@ -1,0 +1,67 @@
+"""Contracts that this system is to settle. They are taken until their day's nets are final, and refused after."""
+
+from datetime import date
+
+from django.db.models import F
+
+from foundation.loads import Job, Loader, Tally
+from foundation.messages import Message, translatable
+from settlement.cycle.closing import work_out
+from settlement.cycle.schedule import Clock, open_day
+from settlement.models import TradeDay
+from trading.capture import capture
+from trading.copies import check_for_copies
+from trading.trade_file import LAYOUT
+
+
+def store_trades(job: Job) -> Tally:
+    captured, clock = capture(job, to_settle=True), Clock()
+    known = {day.date: day for day in TradeDay.objects.all()}
+    for on, name in captured.days.items():
+        if cause := _why_not(on, known.get(on), clock):
+            job.findings.error(name, captured.lines[on], cause)
+    check_for_copies(job, captured.days, sorted(known.keys() | captured.days.keys()))
+    for on, name in () if job.findings.error_count else captured.days.items():
+        day = open_day(on, clock)
+        if day.status == TradeDay.Status.OPEN and len(captured.days) == 1:
+            TradeDay.objects.filter(pk=on).update(contracts=F("contracts") + captured.added)
+        else:
+            work_out(day, None, clock)
+        if warning := _lateness(day, clock):
+            job.findings.warn(name, warning)
+    return Tally(added=captured.added, unchanged=captured.unchanged)
+
+
+def _why_not(on: date, day: TradeDay | None, clock: Clock) -> Message | None:
+    if on < clock.market.start:
+        return Message(
+            "before_start",
+            "{date} is before the market's start on {start}. Load it as history.",
+            date=on,
+            start=clock.market.start,
+        )
+    if day is None and not clock.rules.calendar.is_business_day(on):
+        return Message("closed_day", "{date} is a weekend day or a holiday in the calendar.", date=on)
+    if day and day.status == TradeDay.Status.HISTORY:
+        return Message("day_is_history", "{date} was loaded as history.", date=on)
+    if day and day.status not in TradeDay.CHANGEABLE:
+        return Message(
+            "nets_are_final", "The nets of {date} are final, so its contracts can no longer change.", date=on
+        )
+    return None
+
+
+def _lateness(day: TradeDay, clock: Clock) -> Message | None:
+    if day.status == TradeDay.Status.CLOSED:
+        return Message("netted_again", "{date} had closed, so it was checked and netted again.", date=day.date)
+    if day.final_on != clock.rules.calendar.add_business_days(day.date, 1):
+        return Message(
+            "day_slides",
+            "The contracts of {date} came after the custodians' deadline, so they settle on {settles}.",
+            date=day.date,
+            settles=day.settlement_date,
+        )
+    return None
+
+
+LOADER = Loader(layout=lambda market: LAYOUT, store=store_trades, noun=translatable("contracts"), adds_only=True)

@@ -1,0 +1,687 @@
+import django.db.models.deletion
+import pgtrigger.compiler
+import pgtrigger.migrations
+from django.db import migrations, models
+
+
+class Migration(migrations.Migration):
+    dependencies = [
+        ("brokers", "0002_settlement_and_fund"),
+        ("depository", "0002_settlement_and_fund"),
+        ("foundation", "0002_settlement_and_fund"),
+        ("settlement", "0001_initial"),
+    ]
+
+    operations = [
+        migrations.CreateModel(
+            name="BankAccount",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "book",
+                    models.CharField(
+                        choices=[("settlement", "Settlement Account"), ("fund", "Fund"), ("center", "Center")],
+                        max_length=16,
+                    ),
+                ),
+                ("currency", models.CharField(max_length=3)),
+                ("iban", models.CharField(max_length=34)),
+                ("bic", models.CharField(blank=True, max_length=11)),
+                (
+                    "alias",
+                    models.CharField(blank=True, help_text="Its name in statements that give no IBAN.", max_length=35),
+                ),
+            ],
+            options={
+                "ordering": ["id"],
+            },
+        ),
+        migrations.CreateModel(
+            name="BankLine",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("line", models.IntegerField()),
+                ("marks", models.JSONField(help_text="For each format that has told of it, what identifies it there.")),
+                (
+                    "book",
+                    models.CharField(
+                        choices=[("settlement", "Settlement Account"), ("fund", "Fund"), ("center", "Center")],
+                        max_length=16,
+                    ),
+                ),
+                ("account", models.TextField(blank=True)),
+                ("currency", models.CharField(max_length=3)),
+                ("amount", models.DecimalField(decimal_places=3, help_text="Positive is money in.", max_digits=27)),
+                ("value_date", models.DateField(db_index=True)),
+                ("booked_on", models.DateField()),
+                ("reference", models.TextField(blank=True, db_index=True)),
+                ("text", models.TextField(blank=True)),
+                ("counterparty_iban", models.TextField(blank=True)),
+                ("is_reversal", models.BooleanField()),
+                (
+                    "outcome",
+                    models.CharField(
+                        choices=[
+                            ("matched", "Matched"),
+                            ("unmatched", "Unmatched"),
+                            ("reversed", "Reversed before use"),
+                            ("payout", "Payout"),
+                            ("sundry", "Bank charges and sundries"),
+                            ("void", "Void"),
+                        ],
+                        max_length=16,
+                    ),
+                ),
+                ("explanation", models.JSONField()),
+                (
+                    "purpose",
+                    models.CharField(
+                        blank=True,
+                        choices=[
+                            ("settlement", "Settlement"),
+                            ("contribution", "Cash contribution"),
+                            ("fees", "Fees"),
+                            ("default", "Repayment of a default"),
+                            ("guarantee_call", "Payment under a guarantee"),
+                        ],
+                        max_length=16,
+                    ),
+                ),
+                ("for_day", models.DateField(help_text="The trade date in its payment reference.", null=True)),
+                ("is_undone", models.BooleanField(default=False, help_text="A later line has reversed it.")),
+            ],
+            options={
+                "ordering": ["id"],
+            },
+        ),
+        migrations.CreateModel(
+            name="BilledDay",
+            fields=[
+                (
+                    "day",
+                    models.OneToOneField(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        primary_key=True,
+                        related_name="billed",
+                        serialize=False,
+                        to="settlement.tradeday",
+                    ),
+                ),
+                ("billed_on", models.DateField()),
+            ],
+        ),
+        migrations.CreateModel(
+            name="HeldSale",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("number", models.TextField(db_collation="C")),
+                ("contract", models.TextField(help_text="The number as the exchange wrote it.")),
+                ("quantity", models.BigIntegerField()),
+                ("value", models.DecimalField(decimal_places=3, max_digits=27)),
+                ("is_direct", models.BooleanField()),
+                (
+                    "state",
+                    models.CharField(
+                        choices=[
+                            ("suspended", "Suspended"),
+                            ("waiting", "Waiting for a purchase"),
+                            ("covered", "Covered"),
+                        ],
+                        max_length=16,
+                    ),
+                ),
+                ("last_journal", models.BigIntegerField(help_text="The latest journal when it was last checked.")),
+                (
+                    "suspended_on",
+                    models.DateField(help_text="Empty if it only ever waited, which is no deficit.", null=True),
+                ),
+                ("cured_on", models.DateField(null=True)),
+                ("cancelled_on", models.DateField(null=True)),
+                ("withheld_on", models.DateField(null=True)),
+            ],
+        ),
+        migrations.CreateModel(
+            name="Instruction",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("message_id", models.TextField(db_index=True)),
+                ("uetr", models.UUIDField(unique=True)),
+                ("iban", models.CharField(max_length=34)),
+                ("value_date", models.DateField()),
+                (
+                    "status",
+                    models.CharField(
+                        choices=[
+                            ("waiting", "Waiting for an IBAN"),
+                            ("sent", "Sent to the bank"),
+                            ("paid", "Paid"),
+                            ("rejected", "Rejected"),
+                        ],
+                        max_length=16,
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ["id"],
+            },
+        ),
+        migrations.CreateModel(
+            name="Invoice",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "topic",
+                    models.TextField(help_text="What it bills, such as a month's trading. Nothing is billed twice."),
+                ),
+                ("title", models.JSONField()),
+                ("currency", models.CharField(max_length=3)),
+                ("amount", models.DecimalField(decimal_places=3, max_digits=27)),
+                ("lines", models.JSONField()),
+                ("issued_on", models.DateField()),
+                ("days_to_pay", models.PositiveSmallIntegerField()),
+            ],
+            options={
+                "ordering": ["id"],
+            },
+        ),
+        migrations.CreateModel(
+            name="Payout",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "book",
+                    models.CharField(
+                        choices=[("settlement", "Settlement Account"), ("fund", "Fund"), ("center", "Center")],
+                        max_length=16,
+                    ),
+                ),
+                ("date", models.DateField(db_index=True)),
+                ("currency", models.CharField(max_length=3)),
+                ("amount", models.DecimalField(decimal_places=3, max_digits=27)),
+                ("remittance", models.TextField(help_text="What the member reads on its own bank statement.")),
+                (
+                    "status",
+                    models.CharField(
+                        choices=[
+                            ("waiting", "Waiting for an IBAN"),
+                            ("sent", "Sent to the bank"),
+                            ("paid", "Paid"),
+                            ("rejected", "Rejected"),
+                        ],
+                        db_index=True,
+                        max_length=16,
+                    ),
+                ),
+                (
+                    "reason",
+                    models.TextField(blank=True, help_text="The bank's, if it rejected the latest instruction."),
+                ),
+            ],
+        ),
+        migrations.CreateModel(
+            name="Position",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("currency", models.CharField(max_length=3)),
+                ("net", models.DecimalField(decimal_places=3, max_digits=27)),
+                ("withheld", models.DecimalField(decimal_places=3, max_digits=27)),
+                (
+                    "released",
+                    models.DecimalField(
+                        decimal_places=3, help_text="Withheld earlier, for sales that are now delivered.", max_digits=27
+                    ),
+                ),
+                ("paid", models.DecimalField(decimal_places=3, max_digits=27)),
+                (
+                    "kept",
+                    models.DecimalField(
+                        decimal_places=3,
+                        help_text="Paid in and left for a later day that was already due.",
+                        max_digits=27,
+                    ),
+                ),
+            ],
+        ),
+        migrations.CreateModel(
+            name="Settlement",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("due_on", models.DateField()),
+                ("settled_on", models.DateField(db_index=True, help_text="Later than it was due if the day was held.")),
+            ],
+            options={
+                "ordering": ["id"],
+            },
+        ),
+        migrations.CreateModel(
+            name="Statement",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "book",
+                    models.CharField(
+                        choices=[("settlement", "Settlement Account"), ("fund", "Fund"), ("center", "Center")],
+                        max_length=16,
+                    ),
+                ),
+                ("account", models.TextField()),
+                ("currency", models.CharField(max_length=3)),
+                ("first_day", models.DateField()),
+                ("last_day", models.DateField()),
+                ("opening", models.DecimalField(decimal_places=3, max_digits=27)),
+                ("closing", models.DecimalField(decimal_places=3, max_digits=27)),
+                (
+                    "last_journal",
+                    models.BigIntegerField(help_text="The latest cash journal once its lines were booked."),
+                ),
+            ],
+        ),
+        migrations.AddField(
+            model_name="tradeday",
+            name="batch",
+            field=models.OneToOneField(
+                null=True, on_delete=django.db.models.deletion.PROTECT, related_name="day", to="depository.batch"
+            ),
+        ),
+        migrations.AddField(
+            model_name="tradeday",
+            name="final_on",
+            field=models.DateField(help_text="The day of the custodians' deadline and the final nets.", null=True),
+        ),
+        migrations.AddField(
+            model_name="tradeday",
+            name="is_empty",
+            field=models.BooleanField(db_default=False, help_text="Staff said that nothing was traded."),
+        ),
+        migrations.AlterField(
+            model_name="tradeday",
+            name="status",
+            field=models.CharField(
+                choices=[
+                    ("history", "History"),
+                    ("open", "Taking contracts"),
+                    ("closed", "Provisional nets"),
+                    ("final", "Final nets"),
+                    ("settled", "Settled"),
+                ],
+                max_length=16,
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="net",
+            trigger=pgtrigger.compiler.Trigger(
+                name="final_for_good",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="\n                    IF EXISTS (\n                        SELECT FROM settlement_tradeday\n                        WHERE date IN (OLD.trade_date, NEW.trade_date) AND status IN ('final', 'settled')\n                    ) THEN\n                        RAISE EXCEPTION 'A final net never changes' USING ERRCODE = 'restrict_violation';\n                    END IF;\n                    RETURN coalesce(NEW, OLD);\n                ",
+                    hash="b66314885f1a0cc8b638828a42beddf080c31f28",
+                    operation="INSERT OR UPDATE OR DELETE",
+                    pgid="pgtrigger_final_for_good_b1714",
+                    table="settlement_net",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="tradeday",
+            trigger=pgtrigger.compiler.Trigger(
+                name="settled_for_good",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    condition="WHEN (OLD.\"status\" = 'settled')",
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
+                    hash="79ed1b5c066088cdc55f374c3abfbf1b7a77604f",
+                    operation="UPDATE",
+                    pgid="pgtrigger_settled_for_good_0fea5",
+                    table="settlement_tradeday",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        migrations.AddField(
+            model_name="bankline",
+            name="load",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.PROTECT, related_name="+", to="foundation.load"
+            ),
+        ),
+        migrations.AddField(
+            model_name="bankline",
+            name="member",
+            field=models.ForeignKey(
+                null=True, on_delete=django.db.models.deletion.PROTECT, related_name="+", to="brokers.member"
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="billedday",
+            trigger=pgtrigger.compiler.Trigger(
+                name="append_only",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION '% is not allowed on %', TG_OP, TG_TABLE_NAME USING ERRCODE = 'restrict_violation';",
+                    hash="42e26353c966d742662d9aba1caec541e6c712a0",
+                    level="STATEMENT",
+                    operation="UPDATE OR DELETE OR TRUNCATE",
+                    pgid="pgtrigger_append_only_4f58f",
+                    table="settlement_billedday",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        migrations.AddField(
+            model_name="heldsale",
+            name="batch",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.PROTECT, related_name="+", to="depository.batch"
+            ),
+        ),
+        migrations.AddField(
+            model_name="heldsale",
+            name="day",
+            field=models.ForeignKey(
+                db_column="trade_date",
+                db_index=False,
+                on_delete=django.db.models.deletion.PROTECT,
+                related_name="+",
+                to="settlement.tradeday",
+            ),
+        ),
+        migrations.AddField(
+            model_name="heldsale",
+            name="from_account",
+            field=models.ForeignKey(
+                db_index=False, on_delete=django.db.models.deletion.PROTECT, related_name="+", to="depository.account"
+            ),
+        ),
+        migrations.AddField(
+            model_name="heldsale",
+            name="member",
+            field=models.ForeignKey(
+                help_text="The selling broker.",
+                on_delete=django.db.models.deletion.PROTECT,
+                related_name="+",
+                to="brokers.member",
+            ),
+        ),
+        migrations.AddField(
+            model_name="heldsale",
+            name="payee",
+            field=models.ForeignKey(
+                help_text="Whose net has the proceeds.",
+                on_delete=django.db.models.deletion.PROTECT,
+                related_name="+",
+                to="brokers.member",
+            ),
+        ),
+        migrations.AddField(
+            model_name="heldsale",
+            name="security",
+            field=models.ForeignKey(
+                db_index=False, on_delete=django.db.models.deletion.PROTECT, related_name="+", to="depository.security"
+            ),
+        ),
+        migrations.AddField(
+            model_name="heldsale",
+            name="to_account",
+            field=models.ForeignKey(
+                db_index=False, on_delete=django.db.models.deletion.PROTECT, related_name="+", to="depository.account"
+            ),
+        ),
+        migrations.AddField(
+            model_name="bankline",
+            name="instruction",
+            field=models.ForeignKey(
+                null=True,
+                on_delete=django.db.models.deletion.PROTECT,
+                related_name="lines",
+                to="settlement.instruction",
+            ),
+        ),
+        migrations.AddField(
+            model_name="invoice",
+            name="member",
+            field=models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name="+", to="brokers.member"),
+        ),
+        migrations.AddField(
+            model_name="payout",
+            name="member",
+            field=models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name="+", to="brokers.member"),
+        ),
+        migrations.AddField(
+            model_name="instruction",
+            name="payout",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.PROTECT, related_name="instructions", to="settlement.payout"
+            ),
+        ),
+        migrations.AddField(
+            model_name="position",
+            name="member",
+            field=models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name="+", to="brokers.member"),
+        ),
+        migrations.AddField(
+            model_name="settlement",
+            name="cash_journal",
+            field=models.OneToOneField(
+                on_delete=django.db.models.deletion.PROTECT, related_name="+", to="foundation.cashjournal"
+            ),
+        ),
+        migrations.AddField(
+            model_name="settlement",
+            name="journal",
+            field=models.OneToOneField(
+                on_delete=django.db.models.deletion.PROTECT, related_name="+", to="foundation.journal"
+            ),
+        ),
+        migrations.AddField(
+            model_name="position",
+            name="settlement",
+            field=models.ForeignKey(
+                db_index=False,
+                on_delete=django.db.models.deletion.PROTECT,
+                related_name="positions",
+                to="settlement.settlement",
+            ),
+        ),
+        migrations.AddField(
+            model_name="heldsale",
+            name="settlement",
+            field=models.ForeignKey(
+                help_text="Its delivery.",
+                null=True,
+                on_delete=django.db.models.deletion.PROTECT,
+                related_name="+",
+                to="settlement.settlement",
+            ),
+        ),
+        migrations.AddField(
+            model_name="bankline",
+            name="settlement",
+            field=models.ForeignKey(
+                null=True, on_delete=django.db.models.deletion.PROTECT, related_name="lines", to="settlement.settlement"
+            ),
+        ),
+        migrations.AddField(
+            model_name="tradeday",
+            name="settlement",
+            field=models.ForeignKey(
+                null=True, on_delete=django.db.models.deletion.PROTECT, related_name="days", to="settlement.settlement"
+            ),
+        ),
+        migrations.AddField(
+            model_name="statement",
+            name="load",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.PROTECT, related_name="+", to="foundation.load"
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="invoice",
+            constraint=models.UniqueConstraint(fields=("topic", "member", "currency"), name="billed_once"),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="invoice",
+            trigger=pgtrigger.compiler.Trigger(
+                name="append_only",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION '% is not allowed on %', TG_OP, TG_TABLE_NAME USING ERRCODE = 'restrict_violation';",
+                    hash="b1d286696e7f14d7f0698f6917de00b1d364d976",
+                    level="STATEMENT",
+                    operation="UPDATE OR DELETE OR TRUNCATE",
+                    pgid="pgtrigger_append_only_8be00",
+                    table="settlement_invoice",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="payout",
+            constraint=models.CheckConstraint(condition=models.Q(("amount__gt", 0)), name="payout_above_zero"),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="payout",
+            trigger=pgtrigger.compiler.Trigger(
+                name="never_deleted",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION '% is not allowed on %', TG_OP, TG_TABLE_NAME USING ERRCODE = 'restrict_violation';",
+                    hash="0f43752b4112240bcaad6900b7b24b34fa049e75",
+                    level="STATEMENT",
+                    operation="DELETE OR TRUNCATE",
+                    pgid="pgtrigger_never_deleted_45801",
+                    table="settlement_payout",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="payout",
+            trigger=pgtrigger.compiler.Trigger(
+                name="as_decided",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    condition='WHEN (OLD."book" IS DISTINCT FROM (NEW."book") OR OLD."date" IS DISTINCT FROM (NEW."date") OR OLD."member_id" IS DISTINCT FROM (NEW."member_id") OR OLD."currency" IS DISTINCT FROM (NEW."currency") OR OLD."amount" IS DISTINCT FROM (NEW."amount"))',
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
+                    hash="d303f08f5a9363707abee1440b0d85f09a177fda",
+                    operation="UPDATE",
+                    pgid="pgtrigger_as_decided_37598",
+                    table="settlement_payout",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="instruction",
+            constraint=models.UniqueConstraint(
+                condition=models.Q(("status", "rejected"), _negated=True), fields=("payout",), name="paid_once"
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="instruction",
+            trigger=pgtrigger.compiler.Trigger(
+                name="never_deleted",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION '% is not allowed on %', TG_OP, TG_TABLE_NAME USING ERRCODE = 'restrict_violation';",
+                    hash="14d9bbd458f2c9d5224fe71ea92882ff8d4aee0c",
+                    level="STATEMENT",
+                    operation="DELETE OR TRUNCATE",
+                    pgid="pgtrigger_never_deleted_a2b9d",
+                    table="settlement_instruction",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="settlement",
+            trigger=pgtrigger.compiler.Trigger(
+                name="append_only",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION '% is not allowed on %', TG_OP, TG_TABLE_NAME USING ERRCODE = 'restrict_violation';",
+                    hash="edcb7a674ccf3233d42e6581dc200149e0c9729d",
+                    level="STATEMENT",
+                    operation="UPDATE OR DELETE OR TRUNCATE",
+                    pgid="pgtrigger_append_only_a7071",
+                    table="settlement_settlement",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="position",
+            constraint=models.UniqueConstraint(fields=("settlement", "member", "currency"), name="one_position"),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="position",
+            trigger=pgtrigger.compiler.Trigger(
+                name="append_only",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION '% is not allowed on %', TG_OP, TG_TABLE_NAME USING ERRCODE = 'restrict_violation';",
+                    hash="64f4e2f556b16678259551aaaf4035d638e5da1a",
+                    level="STATEMENT",
+                    operation="UPDATE OR DELETE OR TRUNCATE",
+                    pgid="pgtrigger_append_only_1d609",
+                    table="settlement_position",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="heldsale",
+            constraint=models.UniqueConstraint(fields=("day", "security", "number"), name="one_held_sale"),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="heldsale",
+            trigger=pgtrigger.compiler.Trigger(
+                name="never_deleted",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION '% is not allowed on %', TG_OP, TG_TABLE_NAME USING ERRCODE = 'restrict_violation';",
+                    hash="7d12ce87e23c9989d6682f3a6ac2621cc96343f6",
+                    level="STATEMENT",
+                    operation="DELETE OR TRUNCATE",
+                    pgid="pgtrigger_never_deleted_4d237",
+                    table="settlement_heldsale",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="bankline",
+            trigger=pgtrigger.compiler.Trigger(
+                name="never_deleted",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION '% is not allowed on %', TG_OP, TG_TABLE_NAME USING ERRCODE = 'restrict_violation';",
+                    hash="17843eae5a0ed651aba3a2bb928855f1ccf7ce4d",
+                    level="STATEMENT",
+                    operation="DELETE OR TRUNCATE",
+                    pgid="pgtrigger_never_deleted_cd8eb",
+                    table="settlement_bankline",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="bankline",
+            trigger=pgtrigger.compiler.Trigger(
+                name="as_reported",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    condition='WHEN (OLD."currency" IS DISTINCT FROM (NEW."currency") OR OLD."amount" IS DISTINCT FROM (NEW."amount") OR OLD."value_date" IS DISTINCT FROM (NEW."value_date") OR OLD."reference" IS DISTINCT FROM (NEW."reference") OR OLD."text" IS DISTINCT FROM (NEW."text"))',
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
+                    hash="a41c010068a1f46dc4372cf36edeaa3ea9f08920",
+                    operation="UPDATE",
+                    pgid="pgtrigger_as_reported_afef2",
+                    table="settlement_bankline",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="statement",
+            trigger=pgtrigger.compiler.Trigger(
+                name="append_only",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION '% is not allowed on %', TG_OP, TG_TABLE_NAME USING ERRCODE = 'restrict_violation';",
+                    hash="9694d344560a026b1f5d09feaa9f469752b1b1e7",
+                    level="STATEMENT",
+                    operation="UPDATE OR DELETE OR TRUNCATE",
+                    pgid="pgtrigger_append_only_e1364",
+                    table="settlement_statement",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+    ]

@@ -1,0 +1,110 @@
+"""The page and the API route of each listing."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+from urllib.parse import urlencode
+
+from django import forms
+from django.db.models import QuerySet
+from django.http import HttpRequest, HttpResponse
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+from drf_spectacular.utils import OpenApiParameter, extend_schema
+from rest_framework import serializers
+from rest_framework.permissions import IsAdminUser, IsAuthenticated
+
+from brokers.listings import Field, Link, Listing
+from brokers.models import User
+from brokers.scope import SELECTION_PARAMETERS, SelectionForm, requested_selection, user_of
+from foundation.web.api import ReportRows, decimal_field
+from foundation.web.paging import page_of, render_page
+from foundation.web.refusals import check_form
+from taswiya.catalogue import LISTINGS
+from taswiya.web.approvals.access import actions_open_to
+
+_API_FIELDS: dict[str, Callable[..., Any]] = {
+    "date": serializers.DateField,
+    "time": serializers.DateTimeField,
+    "count": serializers.IntegerField,
+    "amount": decimal_field,
+}
+
+
+class StatusForm(forms.Form):
+    def __init__(self, listing: Listing, data: Any) -> None:
+        super().__init__(data)
+        choices = [("", _("All")), *listing.statuses.items()]
+        self.fields["status"] = forms.ChoiceField(label=_("Status"), required=False, choices=choices)
+
+
+def _address(link: Link, request: HttpRequest) -> str:
+    path = reverse(link.route, args=link.arguments, current_app=request.current_app)
+    return f"{path}?{urlencode(link.query)}" if link.query else path
+
+
+def _buttons(listing: Listing, user: User, request: HttpRequest) -> list[tuple[Any, str]]:
+    others = (LISTINGS[name] for name in listing.related)
+    links = [Link(other.title, f"admin:{other.name}") for other in others if user.is_staff or other.for_members]
+    links += [
+        Link(a.title, "admin:action", (name,)) for name, a in actions_open_to(user).items() if a.home == listing.name
+    ]
+    return [(link.label, _address(link, request)) for link in links]
+
+
+def _page(listing: Listing, request: HttpRequest) -> HttpResponse:
+    user = user_of(request)
+    form, status = SelectionForm(user, request.GET), StatusForm(listing, request.GET)
+    fields = [each for each in listing.fields if each.on_page and (user.is_staff or each.name != "member")]
+    context = {
+        "listing": listing,
+        "form": form,
+        "status": status,
+        "fields": fields,
+        "buttons": _buttons(listing, user, request),
+    }
+    if form.is_valid() and status.is_valid():
+        records = listing.records(form.selection(), status.cleaned_data["status"])
+        if listing.newest_first:
+            records = records.reverse() if isinstance(records, QuerySet) else records[::-1]
+        page, allowed = page_of(request, records), {"", *actions_open_to(user)}
+        rows = [
+            (
+                [_cell(each, row) for each in fields],
+                [(link.label, _address(link, request)) for link in listing.links(record) if link.action in allowed],
+            )
+            for record, row in ((record, listing.row(record)) for record in page)
+        ]
+        context |= {"page": page, "rows": rows}
+    return render_page(request, "taswiya/listing.html", str(listing.title), context)
+
+
+def _cell(field: Field, row: dict[str, Any]) -> dict[str, Any]:
+    value = row[field.name]
+    return {"kind": field.kind, "value": value, "label": field.choices.get(value)}
+
+
+def listing_pages(*, for_members: bool) -> list[tuple[str, Callable[..., HttpResponse], str]]:
+    shown = [listing for listing in LISTINGS.values() if listing.for_members or not for_members]
+    return [(f"{listing.name.replace('_', '-')}/", partial(_page, listing), listing.name) for listing in shown]
+
+
+def listing_view(listing: Listing) -> Callable[..., Any]:
+    def api_field(field: Field) -> Any:
+        values = ", ".join(f"`{value}`" for value in field.choices)
+        return _API_FIELDS.get(field.kind, serializers.CharField)(allow_null=True, help_text=values or None)
+
+    name = listing.name.title().replace("_", "")
+    status = [OpenApiParameter("status", enum=list(listing.statuses))] if listing.status else []
+
+    @extend_schema(parameters=[*SELECTION_PARAMETERS, *status], description=listing.about)
+    class Rows(ReportRows):
+        permission_classes = [IsAuthenticated if listing.for_members else IsAdminUser]
+        serializer_class = type(f"{name}Row", (serializers.Serializer,), {f.name: api_field(f) for f in listing.fields})
+        row = staticmethod(listing.plain_row)
+
+        def get_queryset(self) -> Any:
+            wanted = check_form(StatusForm(listing, self.request.query_params)).cleaned_data["status"]
+            return listing.records(requested_selection(self.request), wanted)
+
+    return Rows.as_view()
