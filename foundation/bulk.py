@@ -10,6 +10,7 @@ from django.db import connection
 from psycopg.copy import QueuedLibpqWriter
 
 ROWS_AT_A_TIME = 10_000
+ROWS_WORTH_SAMPLING = 1000
 
 
 def copy_rows(batches: Iterable[pl.DataFrame], table: str, columns: list[str]) -> None:
@@ -82,3 +83,9 @@ class SqlRows:
         first = part.start or 0
         page = f"{self.query} ORDER BY {self.order} OFFSET %s LIMIT %s"
         return list(stream_rows(page, [*self.parameters, first, part.stop - first]))
+
+
+def refresh_statistics(table: str, columns: str, rows_added: int) -> None:
+    """A new day is beyond what the planner has sampled, so it would plan for one row. Autovacuum comes too late."""
+    if rows_added >= ROWS_WORTH_SAMPLING:
+        run_sql(f"ANALYZE {table} ({columns})")

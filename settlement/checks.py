@@ -3,10 +3,11 @@
 from foundation.checks import Check
 from foundation.messages import translatable
 
-# A daily check looks at a day's nets on each evening on which they may have changed.
+# A daily check looks at a day's nets once they are final.
 _DAYS = """
     SELECT date FROM settlement_tradeday
-    WHERE status <> 'open' AND (date BETWEEN %(first)s AND %(last)s OR final_on = %(last)s)
+    WHERE status <> 'open' AND (%(all_days)s OR final_on = %(last)s 
+        OR final_on IS NULL AND date BETWEEN %(first)s AND %(last)s)
 """
 _NETS_AGAINST_CONTRACTS = f"""
     WITH pairs AS (

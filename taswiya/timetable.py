@@ -65,7 +65,7 @@ def run_until(moment: datetime, *, wait: bool = True, is_tick: bool = False) -> 
         fresh = _not_yet_run(market, present(market).date(), moment.astimezone(market.zone).date())
         for due in [*held, *(due for due in fresh if due.at <= moment and (due.step, due.day) not in waiting)]:
             _reach(due.at)
-            if not all(_run(each, outcome) for each in [*_held_before(due, market, waiting), due]):
+            if not (_retry_earlier(due, market, outcome) and _run(due, outcome)):
                 outcome.has_failed = True
                 break
         else:
@@ -81,10 +81,16 @@ def held_steps(market: Market) -> list[Due]:
     return [Due(steps[record.step], record.business_date, record.due_at) for record in held]
 
 
-def _held_before(due: Due, market: Market, waiting: set[tuple[Step, date]]) -> list[Due]:
-    if not due.step.keeps_order or (due.step, due.day) in waiting:
-        return []
-    return [held for held in held_steps(market) if held.step == due.step]
+def _retry_earlier(due: Due, market: Market, outcome: Outcome) -> bool:
+    """Up to the first that stays held. Returns whether the timetable may go on."""
+    if not due.step.keeps_order or HeldStep.objects.filter(**due.record).exists():
+        return True
+    for held in (held for held in held_steps(market) if held.step == due.step):
+        if not _run(held, outcome):
+            return False
+        if HeldStep.objects.filter(**held.record).exists():
+            break
+    return True
 
 
 def upcoming(market: Market, count: int) -> list[Due]:
@@ -112,7 +118,7 @@ def _run(due: Due, outcome: Outcome) -> bool:
         with transaction.atomic():
             StepRun.objects.create(**due.record, due_at=due.at)
             warnings = due.step.run(due.day)
-            if warnings or not due.step.tells:
+            if warnings or not due.step.is_routine:
                 keep_up()
             HeldStep.objects.filter(**due.record).delete()
             clear_alert(due.alert_key)

@@ -4,12 +4,13 @@ from collections.abc import Mapping, Sequence
 from datetime import date
 from typing import Any
 
+from django.db import connection
 from django.db.models import Sum
 
 from depository.models import Account, Batch, Pending, Security
 from depository.register.ledger import Event
 from foundation.audit import Actor
-from foundation.bulk import run_sql
+from foundation.bulk import refresh_statistics, run_sql
 from foundation.models import Journal
 
 _NOTE = """
@@ -43,7 +44,11 @@ def open_batches(on: date | None = None) -> list[int]:
 
 def note_pending(batch_id: int, changes: str, parameters: Mapping[str, Any], *, on: date) -> None:
     """`changes` is a query for account, security, and the changes in units incoming, outgoing and suspended."""
-    run_sql(_NOTE.format(changes=changes), {**parameters, "batch": batch_id, "on": on})
+    with connection.cursor() as cursor:
+        cursor.execute(_NOTE.format(changes=changes), {**parameters, "batch": batch_id, "on": on})
+        refresh_statistics(
+            "depository_pending", "batch_id, account_id, security_id, outgoing, suspended", cursor.rowcount
+        )
 
 
 def reserved_units(account: Account, security: Security) -> int:

@@ -22,9 +22,9 @@ def account_of(book: str, currency: str) -> BankAccount | None:
     return BankAccount.objects.filter(book=book, currency=currency).last()
 
 
-def how_to_pay(book: str, currency: str, reference: str) -> Message:
+def how_to_pay(book: str, account: BankAccount | None, reference: str) -> Message:
     facts = {"account": BOOK_NAMES[book], "reference": reference}
-    if account := account_of(book, currency):
+    if account:
         return Message(
             "how_to_pay", "Pay into {account}, IBAN {iban}, with the reference {reference}.", iban=account.iban, **facts
         )

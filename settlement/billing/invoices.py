@@ -17,7 +17,7 @@ from foundation.messages import Message
 from foundation.models import Book
 from foundation.money import Money
 from foundation.rules import Rules
-from settlement.bank.accounts import how_to_pay
+from settlement.bank.accounts import account_of, how_to_pay
 from settlement.bank.references import FEES, Reference
 from settlement.models import Invoice
 
@@ -51,7 +51,7 @@ def issue_invoice(
     paragraphs = [
         *(charge.working for charge in charges),
         Message("due", "It is due on {date}.", date=rules.calendar.add_business_days(on, invoice.days_to_pay)),
-        how_to_pay(Book.CENTER, total.currency, str(Reference(FEES, member.pk))),
+        how_to_pay(Book.CENTER, account_of(Book.CENTER, total.currency), str(Reference(FEES, member.pk))),
     ]
     post_notices([draft_notice(member.pk, subject, paragraphs, topic=f"invoice/{invoice.pk}")])
     return invoice

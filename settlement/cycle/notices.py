@@ -6,10 +6,10 @@ from brokers.models import Notice
 from brokers.notices import draft_notice, post_notices
 from foundation.messages import Message
 from foundation.models import Book
-from settlement.bank.accounts import how_to_pay
+from settlement.bank.accounts import account_of, how_to_pay
 from settlement.cycle.funding import ZERO, Funding, Standing, fundings
 from settlement.cycle.schedule import Clock, when
-from settlement.models import TradeDay
+from settlement.models import BankAccount, TradeDay
 
 
 def publish_notices(clock: Clock) -> None:
@@ -21,13 +21,18 @@ def _drafts(funding: Funding, clock: Clock) -> Iterator[Notice]:
     if not funding.is_final:
         return
     deadline = when(clock.at("cut_off", funding.due_on))
+    accounts = {currency: account_of(Book.SETTLEMENT, currency) for currency in {key[1] for key in funding.standings}}
     for standing in funding.in_order():
         if standing.has_net:
             topic = f"funding/{funding.days[0].date}/{standing.currency}"
-            yield draft_notice(standing.member.pk, *_wording(standing, funding, deadline), topic=topic)
+            yield draft_notice(
+                standing.member.pk, *_wording(standing, funding, deadline, accounts[standing.currency]), topic=topic
+            )
 
 
-def _wording(standing: Standing, funding: Funding, deadline: str) -> tuple[Message, list[Message]]:
+def _wording(
+    standing: Standing, funding: Funding, deadline: str, account: BankAccount | None
+) -> tuple[Message, list[Message]]:
     owed = standing.withheld - standing.net
     paragraphs = [
         Message(
@@ -49,7 +54,7 @@ def _wording(standing: Standing, funding: Funding, deadline: str) -> tuple[Messa
             )
         )
     if owed > 0:
-        paragraphs.append(how_to_pay(Book.SETTLEMENT, standing.currency, funding.reference(standing.member.pk)))
+        paragraphs.append(how_to_pay(Book.SETTLEMENT, account, funding.reference(standing.member.pk)))
         subject = Message("pay", "Pay {amount} before {deadline}", amount=standing.money(owed), deadline=deadline)
     else:
         subject = Message(

@@ -4,6 +4,7 @@ from datetime import date
 
 from django.db.models import F
 
+from foundation.bulk import refresh_statistics
 from foundation.loads import Job, Loader, Tally
 from foundation.messages import Message, translatable
 from settlement.cycle.closing import work_out
@@ -13,9 +14,15 @@ from trading.capture import capture
 from trading.copies import check_for_copies
 from trading.trade_file import LAYOUT
 
+_PLANNED_BY = (
+    "trade_date, security_id, is_cancelled, is_direct, reverses, from_account_id, to_account_id, "
+    "buyer_id, buyer_custodian_id, buyer_decision, seller_id, seller_custodian_id, seller_decision"
+)
+
 
 def store_trades(job: Job) -> Tally:
     captured, clock = capture(job, to_settle=True), Clock()
+    refresh_statistics("trading_contract", _PLANNED_BY, captured.added)
     known = {day.date: day for day in TradeDay.objects.all()}
     for on, name in captured.days.items():
         if cause := _why_not(on, known.get(on), clock):

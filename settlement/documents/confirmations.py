@@ -15,7 +15,7 @@ KIND = "sese.025"
 
 _MEMBERS = """
     SELECT DISTINCT member_id FROM depository_account
-    WHERE id IN (SELECT account_id FROM depository_entry WHERE journal_id = %s)
+    WHERE id IN (SELECT DISTINCT account_id FROM depository_entry WHERE journal_id = %s)
 """
 # A day's contracts but for those held back, and those held back earlier that this settlement delivered.
 _SIDES = """

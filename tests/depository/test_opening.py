@@ -1,7 +1,9 @@
 import pytest
 
 from depository.models import Account, Entry, Investor
-from foundation.models import Journal
+from foundation.models import Journal, Proposal
+from foundation.uploads import waiting_uploads
+from taswiya.tasks import load_upload
 from tests.market import OPENING, day, errors
 
 HEADER = OPENING.splitlines()[0] + "\n"
@@ -59,8 +61,9 @@ def test_an_account_can_be_given_its_investor_later(register):
 @pytest.mark.parametrize("address", ["/admin/files/upload/", "/api/v1/loads/"])
 def test_one_person_cannot_upload_holdings(register, address):
     with register.file(HEADER + "A,101,Y,5,,,\n").open("rb") as file:
-        response = register.client("officer").post(address, {"kind": "holdings", "file": file})
-    assert "holdings is not one of the available choices" in response.text
+        register.client("officer").post(address, {"kind": "holdings", "file": file})
+    load_upload(*waiting_uploads())
+    assert ("A/101 Y" in register.holdings(), Proposal.objects.get().action) == (False, "store_upload")
 
 
 def test_restricted_units_stay_restricted_and_an_empty_balance_opens_its_account(register):

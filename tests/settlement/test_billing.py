@@ -1,14 +1,25 @@
 from decimal import Decimal
 
-from tests.cycle import T1, T2, T
+import pytest
 
-MARCH_2 = "2025-03-02"
+from tests.cycle import Cycle
+
+T, T1, T2, MARCH_2 = "2025-02-25", "2025-02-26", "2025-02-27", "2025-03-02"
+
+
+@pytest.fixture
+def cycle(db, tmp_path):
+    market = Cycle.open(tmp_path, start=T)
+    market.pay("B", "99999", T), market.pay("B", "1000", T, currency="USD")
+    yield market
+    assert market.findings() == []
 
 
 def test_each_broker_gets_one_invoice_a_month_in_each_currency(cycle):
-    cycle.trades(cycle.row("A", "B@C", 1000, "10"), cycle.row("A", "A", 1, "1234.567", on=T1, direct=True))
-    cycle.trades(cycle.row("A", "B", 1000, "1", symbol="U"), cycle.row("A", "D", 1, "100", symbol="N"))
-    cycle.decide("1,buy,accept")
+    cycle.trades(cycle.row("A", "B@C", 1000, "10", on=T), cycle.row("A", "A", 1, "1234.567", on=T1, direct=True))
+    cycle.trades(cycle.row("A", "B", 1000, "1", symbol="U", on=T), cycle.row("A", "D", 1, "100", symbol="N", on=T))
+    cycle.decide("1,buy,accept", on=T)
+    cycle.pay("C", "10000", T), cycle.pay("D", "100", T)
     cycle.run_until(f"{MARCH_2} 16:59")
     assert cycle.report("invoices", "id") == []
 

@@ -1,10 +1,11 @@
 from datetime import UTC, datetime
 
 from foundation.alerts import open_alerts
-from settlement.models import TradeDay
+from settlement.models import HeldSale, TradeDay
 from taswiya.demo import cast, files
 from taswiya.demo.market import build_demo
 from taswiya.timetable import run_until
+from taswiya.verification import verify
 from tests.market import OPERATOR, TestMarket, day, errors
 
 
@@ -21,12 +22,14 @@ def test_the_cast_is_ammans_size_and_plainly_invented():
 
 
 def test_the_demo_keeps_trading_and_recalculating_and_its_samples_do_what_they_say(db, tmp_path):
-    last = build_demo(now=datetime(2025, 3, 25, 6, tzinfo=UTC), by=OPERATOR, months=1)
+    last = build_demo(now=datetime(2025, 3, 27, 6, tzinfo=UTC), by=OPERATOR, months=1)
     market = TestMarket(tmp_path)
     good, bad = (market.load("history", data) for data in files.sample_files(last).values())
     assert (good.added, [line for line, _ in errors(bad)]) == (3, [2, 3, 4, 5, 6])
 
     run_until(datetime(2025, 4, 3, 13, tzinfo=UTC))
 
-    assert (TradeDay.objects.last().date, list(open_alerts())) == (day("2025-04-03"), [])
+    assert [found.status for found in TradeDay.objects.reverse()[:3]] == ["closed", "final", "settled"]
+    assert {alert.key for alert in open_alerts()} == {"bank/unmatched", "payouts/rejected"}
+    assert (HeldSale.objects.get().state, any(verify(by=OPERATOR).values())) == ("suspended", False)
     assert market.requirement("B01", "cash").as_of == day("2025-03-31")

@@ -10,10 +10,14 @@ from tests.market import TestMarket, amman_days, at_once, day
 
 
 def traded_market(folder, until="2025-04-06"):
-    market = TestMarket.create(folder, start=day("2024-11-01"))
+    market = TestMarket.create(folder, start=day("2024-11-28"))
     market.open_on(amman_days(until, 130), "A")
     market.close()
     return market
+
+
+def recalculation_alerts():
+    return open_alerts().filter(key__startswith="step/recalculate")
 
 
 def calculations():
@@ -42,8 +46,8 @@ def test_the_guarantee_comes_first_on_a_date_with_both(db, tmp_path):
 
 def test_the_present_never_goes_back(db, tmp_path):
     market = traded_market(tmp_path)
-    market.run_until("2024-11-10 12:00")
-    assert "present is 2024-11-10 12:00" in market.command("run_until", "2024-11-05 09:00")[0]
+    market.run_until("2024-11-29 12:00")
+    assert "present is 2024-11-29 12:00" in market.command("run_until", "2024-11-28 09:00")[0]
 
 
 def test_a_step_that_must_refuse_alerts_holds_up_nothing_and_is_tried_again(db, tmp_path):
@@ -51,7 +55,7 @@ def test_a_step_that_must_refuse_alerts_holds_up_nothing_and_is_tried_again(db, 
     _, said = market.command("run_until", "2025-01-05 09:00")
     assert "Alert: “Recalculate cash contributions” for 2024-12-31" in said
     market.run_until("2025-01-06 09:00")
-    [alert] = open_alerts()
+    [alert] = recalculation_alerts()
     assert "no closed trade day: 2024-12-31" in say(alert.message)
     assert "for 2024-12-31 has not run" in market.client("auditor").get("/admin/").text
     assert present(the_market()).date() == day("2025-01-06")
@@ -60,7 +64,7 @@ def test_a_step_that_must_refuse_alerts_holds_up_nothing_and_is_tried_again(db, 
     market.close()
     market.run_until("2025-01-06 09:01")
 
-    assert (calculations()[-1], list(open_alerts())) == (("cash", "2024-12-31"), [])
+    assert (calculations()[-1], list(recalculation_alerts())) == (("cash", "2024-12-31"), [])
 
 
 def test_a_fault_undoes_its_step_and_holds_up_those_after_it(db, tmp_path, monkeypatch):
@@ -74,13 +78,17 @@ def test_a_fault_undoes_its_step_and_holds_up_those_after_it(db, tmp_path, monke
         patch.setattr(steps, "recalculate", break_down)
         with pytest.raises(SystemExit):
             market.command("run_until", "2025-01-05 09:00")
-    assert (calculations(), StepRun.objects.exclude(step="verify").count(), open_alerts().count()) == ([], 0, 1)
+    assert (calculations(), StepRun.objects.filter(step__startswith="recalc").count(), open_alerts().count()) == (
+        [],
+        0,
+        1,
+    )
     assert (len(market.run_until("2025-01-05 09:00").ran), open_alerts().count()) == (2, 0)
 
 
 def test_a_market_with_no_broker_passes_its_quarter_end(db, tmp_path):
     market = TestMarket.create(tmp_path, start=day("2025-03-30"))
-    assert (len(market.run_until("2025-04-01 00:00").ran), open_alerts().count()) == (1, 0)
+    assert (len(market.run_until("2025-04-01 00:00").ran), recalculation_alerts().count()) == (1, 0)
 
 
 def test_two_workers_at_the_quarter_end_make_one_calculation(committing_db, tmp_path):

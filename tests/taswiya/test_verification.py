@@ -5,6 +5,7 @@ from django.db import connection
 
 from foundation.alerts import open_alerts
 from taswiya.verification import verify
+from tests.cycle import T1, T2, Cycle
 from tests.market import OPERATOR
 
 
@@ -26,7 +27,7 @@ def busy(register):
 
 
 def test_sound_books_pass(busy):
-    assert [line.split()[0] for line in busy.command("verify")[0].splitlines()] == ["ok"] * 4
+    assert [line.split()[0] for line in busy.command("verify")[0].splitlines()] == ["ok"] * 8
     busy.run_until("2025-02-02 17:00")
     assert not open_alerts().exists()
 
@@ -65,7 +66,7 @@ def test_a_holding_with_no_entries_is_found_and_a_clean_check_clears_the_alert(b
 
     with guards_off() as cursor:
         cursor.execute("DELETE FROM depository_holding WHERE free = 5")
-    assert [row["findings"] for row in officer.post("/api/v1/verifications/").json()] == [[]] * 4
+    assert [row["findings"] for row in officer.post("/api/v1/verifications/").json()] == [[]] * 8
     assert not open_alerts().exists()
     assert not any(verify(by=OPERATOR).values())
 
@@ -76,4 +77,29 @@ def test_what_is_done_after_one_evenings_check_is_seen_by_the_next(register):
     with guards_off() as cursor:
         cursor.execute("UPDATE depository_restriction SET remaining = 9")
     register.run_until("2025-02-05 17:00")
-    assert [alert.key for alert in open_alerts()] == ["verify/restrictions_match_holdings"]
+    assert [alert.key for alert in open_alerts().filter(key__startswith="verify")] == [
+        "verify/restrictions_match_holdings"
+    ]
+
+
+@pytest.mark.parametrize(
+    ("statement", "check"),
+    [
+        ("UPDATE foundation_cashentry SET amount = 9 WHERE account = 'bank'", "cash_balances"),
+        ("UPDATE settlement_payout SET amount = 9", "cash_matches_records"),
+        ("UPDATE settlement_bankline SET settlement_id = NULL", "cash_matches_records"),
+        ("UPDATE trading_contract SET quantity = 9 WHERE quantity = 100", "units_match_contracts"),
+        ("UPDATE depository_pending SET incoming = 9 WHERE incoming = 7", "units_match_contracts"),
+        ("UPDATE depository_holding SET free = 1000 - free WHERE free IN (100, 900)", "holdings_match_entries"),
+    ],
+)
+def test_damage_to_a_settlement_is_found(db, tmp_path, statement, check):
+    market = Cycle.open(tmp_path)
+    market.trades(market.row("A", "B", 100), market.row("A", "B", 7, on=T1))
+    market.pay("B", "100")
+    market.run_until(f"{T2} 16:00")
+    with guards_off() as cursor:
+        cursor.execute(statement)
+    market.run_until(f"{T2} 17:00")
+    assert open_alerts().filter(key=f"verify/{check}").exists() == (check != "units_match_contracts")
+    assert [each.name for each, findings in verify(by=OPERATOR).items() if findings] == [check]
