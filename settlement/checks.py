@@ -6,7 +6,7 @@ from foundation.messages import translatable
 # A daily check looks at a day's nets once they are final.
 _DAYS = """
     SELECT date FROM settlement_tradeday
-    WHERE status <> 'open' AND (%(all_days)s OR final_on = %(last)s 
+    WHERE status <> 'open' AND (%(all_days)s OR final_on = %(last)s
         OR final_on IS NULL AND date BETWEEN %(first)s AND %(last)s)
 """
 _NETS_AGAINST_CONTRACTS = f"""

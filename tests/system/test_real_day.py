@@ -1,4 +1,4 @@
-"""A real day of the Nepal Stock Exchange, settled by a real worker and beat. The expected figures come from its file."""
+"""A real day of the Nepal Stock Exchange, settled by a real worker and beat, against figures from its file."""
 
 import csv
 import gzip
