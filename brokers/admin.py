@@ -37,7 +37,18 @@ class MemberForm(forms.ModelForm[Member]):
 class MemberAdmin(AuditedAdmin):
     form = MemberForm
     event = staticmethod(members.member_event)
-    fields = ["code", "name", "name_ar", "kind", "admitted_on", "trading_since", "first_contract_on", "iban", "bic"]
+    fields = [
+        "code",
+        "name",
+        "name_ar",
+        "kind",
+        "admitted_on",
+        "trading_since",
+        "first_contract_on",
+        "iban",
+        "bic",
+        "email",
+    ]
     list_display = ["code", "name", "name_ar", "kind", "admitted_on", "first_contract_on", "figures"]
     list_filter = ["kind"]
     search_fields = ["code", "name", "name_ar"]

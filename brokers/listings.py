@@ -22,6 +22,7 @@ class Field:
     kind: str = "text"
     choices: Mapping[Any, Any] = field(default_factory=dict)
     on_page: bool = True
+    is_badge: bool = True
 
 
 class Link(NamedTuple):
@@ -32,6 +33,7 @@ class Link(NamedTuple):
     arguments: tuple[object, ...] = ()
     query: Mapping[str, object] = {}
     action: str = ""
+    for_staff: bool = False
 
 
 def action_link(label: Any, action: str, **query: object) -> Link:
@@ -42,7 +44,7 @@ def action_link(label: Any, action: str, **query: object) -> Link:
 class Listing:
     """`query` gives the records of a selection, oldest first, and must keep to its member.
 
-    `status` names the field, and its column in the database, by which the page and the API can narrow the list.
+    `status` names the field by which the page and the API can narrow the list, and its column if it is a queryset's.
     """
 
     name: str
@@ -57,6 +59,11 @@ class Listing:
     status: tuple[str, str] | None = None
     related: tuple[str, ...] = ()
     newest_first: bool = True
+    route: str = ""
+
+    @property
+    def path(self) -> str:
+        return f"{self.route or self.name.replace('_', '-')}/"
 
     @property
     def statuses(self) -> Mapping[Any, Any]:
@@ -64,7 +71,10 @@ class Listing:
 
     def records(self, selection: Selection, status: str = "") -> Any:
         found = self.query(selection)
-        return found.filter(**{self.status[1]: status}) if self.status and status else found
+        if not (self.status and status):
+            return found
+        name, column = self.status
+        return found.filter(**{column: status}) if column else [row for row in found if row[name] == status]
 
     def plain_row(self, record: Any) -> Row:
         row = self.row(record)
@@ -73,4 +83,10 @@ class Listing:
     def report(self, selection: Selection) -> Report:
         found = self.query(selection)
         records = found.iterator(2000) if isinstance(found, QuerySet) else found
-        return Report(self.name, tuple(each.name for each in self.fields), map(self.plain_row, records))
+        rows = map(self.plain_row, records)
+        return Report(self.name, tuple(each.name for each in self.fields), rows, lambda: self._for_reading(rows))
+
+    def _for_reading(self, rows: Iterable[Row]) -> Report:
+        shown = {str(each.label): each for each in self.fields if each.on_page}
+        labelled = ({label: f.choices.get(row[f.name], row[f.name]) for label, f in shown.items()} for row in rows)
+        return Report(str(self.title), tuple(shown), labelled)

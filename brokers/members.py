@@ -8,7 +8,7 @@ from django.db import transaction
 from brokers.models import Member
 from foundation import audit
 from foundation.audit import Actor, Changes
-from foundation.identifiers import checked_bic, checked_iban
+from foundation.identifiers import checked_bic, checked_email, checked_iban
 from foundation.loads import Loader
 from foundation.locks import Lock, lock
 from foundation.messages import Message, Refusal, translatable
@@ -32,6 +32,7 @@ LAYOUT = Layout(
         Column("name_ar", Text(), "arabic name|الاسم بالعربية|الاسم العربي", required=False),
         Column("iban", Text(check=checked_iban), "الآيبان|رقم الآيبان", required=False),
         Column("bic", Text(check=checked_bic), "swift|swift code|سويفت|رمز السويفت", required=False),
+        Column("email", Text(check=checked_email), "email address|البريد الإلكتروني", required=False),
         Column("trading_since", Date(), "began trading|تاريخ بدء التداول|بدء التداول", required=False),
     ),
     most_rows=limits.REGISTER_ROWS,

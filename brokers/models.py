@@ -32,6 +32,8 @@ class Member(models.Model):
     first_contract_on = models.DateField(_("first contract"), null=True, editable=False)
     iban = models.CharField(_("IBAN"), max_length=34, blank=True)
     bic = models.CharField(_("BIC"), max_length=11, blank=True)
+    email = models.CharField(_("email address"), max_length=200, blank=True, db_default="", default="")
+    terminated_on = models.DateField(null=True, editable=False)
 
     class Meta:
         verbose_name = _("member")
@@ -57,6 +59,8 @@ class Member(models.Model):
 
     def is_member_on(self, day: date) -> bool:
         """One that is known only from trade files has no admission date, and counts from its first contract."""
+        if self.terminated_on and self.terminated_on <= day:
+            return False
         return any(known and known <= day for known in (self.admitted_on, self.trading_since, self.first_contract_on))
 
 
@@ -158,3 +162,30 @@ class Notice(models.Model):
 
     def __str__(self) -> str:
         return str(self.pk)
+
+
+class Suspension(models.Model):
+    """One reason for which a member may not trade or use the Center's services. It may have several at once."""
+
+    class Reason(models.TextChoices):
+        ADMISSION = "admission", _("Admission not complete")
+        CASH = "cash", _("Claim for cash missed")
+        GUARANTEE = "guarantee", _("Claim for a guarantee missed")
+        FEES = "fees", _("Fees overdue")
+        DECISION = "decision", _("Decision of the Center")
+
+    member = models.ForeignKey(Member, models.PROTECT, related_name="suspensions")
+    reason = models.CharField(max_length=16, choices=Reason)
+    cause = models.JSONField()
+    since = models.DateField()
+    until = models.DateField(null=True, help_text="The day on which it was cleared.")
+
+    class Meta:
+        ordering = ["id"]
+        constraints = [
+            models.UniqueConstraint(fields=["member", "reason"], condition=models.Q(until=None), name="one_suspension")
+        ]
+        triggers = [never_deleted()]
+
+    def __str__(self) -> str:
+        return f"{self.member_id} {self.reason}"

@@ -7,6 +7,9 @@ from django.db.models import QuerySet
 from brokers.models import Notice
 from foundation.market import present, the_market
 from foundation.messages import Message
+from foundation.models import Outgoing
+
+MAIL = "mail"
 
 
 def draft_notice(
@@ -28,7 +31,7 @@ def draft_notice(
     )
 
 
-def post_notices(drafts: Sequence[Notice]) -> list[Notice]:
+def post_notices(drafts: Sequence[Notice], *, by_mail: bool = False) -> list[Notice]:
     """Post those that say something other than the latest notice on their topic."""
     if not drafts:
         return []
@@ -38,7 +41,19 @@ def post_notices(drafts: Sequence[Notice]) -> list[Notice]:
     now = present(the_market())
     for notice in news:
         notice.issued_at = now
-    return Notice.objects.bulk_create(news)
+    Notice.objects.bulk_create(news)
+    Outgoing.objects.bulk_create(
+        Outgoing(kind=MAIL, name=f"notice-{notice.pk}.eml", business_date=now.date(), arguments={"notice": notice.pk})
+        for notice in (news if by_mail else ())
+    )
+    return news
+
+
+def send_letter(
+    member_id: int, subject: Message, *paragraphs: Message, topic: str = "", to: str = Notice.Recipient.MEMBER
+) -> None:
+    """A notice that is also mailed."""
+    post_notices([draft_notice(member_id, subject, paragraphs, topic=topic, to=to)], by_mail=True)
 
 
 def _facts(notice: Notice) -> list[Message]:

@@ -12,6 +12,8 @@ from drf_spectacular.utils import OpenApiParameter
 from rest_framework.request import Request
 
 from brokers.models import Member, User
+from brokers.standing import check_in_service
+from foundation.approvals import Action
 from foundation.reports import Selection
 from foundation.tables.text import code_key
 from foundation.web.forms import IsoDateField, refusals_as_errors
@@ -59,6 +61,24 @@ class MemberField(forms.ModelChoiceField[Member]):
         if str(value).isprintable() and (member := self.queryset.filter(key=code_key(str(value))).first()):
             return member
         raise forms.ValidationError(_("There is no such member."), code="unknown_member")
+
+
+class OnMember(Action):
+    """Staff name the member. For a member's user it is always their own, and is refused while it is suspended."""
+
+    member = MemberField(Member.objects.all(), required=True)
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        if self.member_id is not None:
+            self.fields["member"] = MemberField(Member.objects.filter(pk=self.member_id), widget=forms.HiddenInput)
+
+    def clean_member(self) -> Member:
+        if self.member_id is not None:
+            with refusals_as_errors():
+                check_in_service(self.member_id)
+        member: Member = self.cleaned_data["member"] or Member.objects.get(pk=str(self.member_id))
+        return member
 
 
 class SelectionForm(forms.Form):

@@ -8,9 +8,9 @@ from django.utils.translation import gettext_lazy as _
 from foundation.approvals import Action
 from foundation.audit import Actor
 from foundation.market import the_market
-from foundation.messages import Message
+from foundation.messages import Message, Refusal
 from foundation.money import SCALES
-from foundation.rulebook import DEFINITIONS, definition_of
+from foundation.rulebook import BOARDS_RULES, DEFINITIONS, definition_of
 from foundation.rules import Rules, set_rule
 from foundation.web.forms import IsoDateField
 
@@ -32,6 +32,10 @@ class SetRule(Action):
 
     def perform(self, *, on: date, by: Actor) -> Message:
         data = self.cleaned_data
+        if data["rule"] in BOARDS_RULES and not by.is_operator:
+            raise Refusal(
+                "boards_rule", "Only the Board changes this rule (By-Law 13). Record it under Board decisions."
+            )
         old = Rules().find(data["rule"], data["since"])
         set_rule(key=data["rule"], value=data["value"], since=data["since"], source=data["source"], by=by)
         return Message(

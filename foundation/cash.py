@@ -6,13 +6,14 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from django.db import models
-from django.db.models import QuerySet, Sum
+from django.db.models import Max, QuerySet, Sum
 from django.utils.translation import gettext_lazy as _
 
 from foundation.audit import Actor
+from foundation.calendar import DAY, EARLIEST
 from foundation.checks import Check
 from foundation.messages import Message, translatable
-from foundation.models import CashEntry, CashJournal
+from foundation.models import Book, CashEntry, CashJournal, Closure
 from foundation.money import Money
 
 
@@ -26,6 +27,11 @@ class Head(models.TextChoices):
     WITHHELD = "withheld", _("Withheld proceeds")
     PAYOUTS = "payouts", _("Payouts under way")
     CONTRIBUTION = "contribution", _("Cash contribution")
+    EXPENSES = "expenses", _("Expenses")
+    INSURANCE = "insurance", _("Insurance")
+    RETAINED = "retained", _("Result carried forward")
+    DEFAULTS = "defaults", _("Paid for members in default")
+    DELAY_CHARGES = "delay_charges", _("Delay charges")
     FEES = "fees", _("Fees owed")
     REVENUE = "revenue", _("Revenue")
     EXCHANGE = "exchange", _("Collected for the Exchange")
@@ -42,7 +48,15 @@ class Posting(NamedTuple):
     detail: str = ""
 
 
+def closed_until(book: str) -> date:
+    return Closure.objects.filter(book=book).aggregate(last=Max("until"))["last"] or EARLIEST - DAY
+
+
 def post_cash(event: Message, postings: Iterable[Posting], *, on: date, by: Actor) -> CashJournal:
+    """What reaches the Fund's book late, for a year that is closed, is dated the first day after it."""
+    postings = list(postings)
+    if any(posting.book == Book.FUND for posting in postings):
+        on = max(on, closed_until(Book.FUND) + DAY)
     journal = CashJournal.objects.create(
         business_date=on, kind=event.code, description=event.to_json(), actor=by.signature
     )

@@ -26,6 +26,12 @@ POST_CASH = pgtrigger.Trigger(
         IF EXISTS (SELECT FROM added WHERE currency NOT IN ({_FINEST}) AND amount <> round(amount, 2)) THEN
             RAISE EXCEPTION 'An amount is finer than its currency' USING ERRCODE = 'check_violation';
         END IF;
+        IF EXISTS (
+            SELECT FROM added JOIN foundation_closure USING (book)
+            JOIN foundation_cashjournal journal ON journal.id = journal_id WHERE business_date <= until
+        ) THEN
+            RAISE EXCEPTION 'The book is closed for that date' USING ERRCODE = 'check_violation';
+        END IF;
         RETURN NULL;
     """,
 )

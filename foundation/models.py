@@ -235,6 +235,19 @@ class CashEntry(models.Model):
         return f"{self.journal_id} {self.book} {self.account} {self.amount}"
 
 
+class Closure(models.Model):
+    """A book takes no more entries dated up to this day."""
+
+    book = models.CharField(max_length=16, choices=Book)
+    until = models.DateField()
+
+    class Meta:
+        triggers = [append_only()]
+
+    def __str__(self) -> str:
+        return f"{self.book} {self.until}"
+
+
 class Outgoing(models.Model):
     """A file in the outbox. It commits with what it tells of, and is delivered afterwards.
 

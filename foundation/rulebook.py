@@ -16,6 +16,7 @@ from foundation.money import SCALES, Money, scale_of
 
 BUILT_IN = Path(__file__).parent / "rulebooks"
 DEFAULTS = BUILT_IN / "amman.toml"
+EMAIL_ADDRESS = r"[\w'+-]+(\.[\w'+-]+)*@[A-Za-z0-9-]+(\.[A-Za-z0-9-]+)+"
 LARGEST_FILE = 2**20
 
 
@@ -68,6 +69,23 @@ def _yes_or_no(text: str) -> bool:
     return _matching("yes|no", text) == "yes"
 
 
+def _counts(text: str) -> frozenset[int]:
+    return frozenset(map(_count, _items(text)))
+
+
+def _day_of_year(text: str) -> tuple[int, int]:
+    [day] = _days_of_year(text)
+    return day
+
+
+def _sharing(text: str) -> str:
+    return _matching("year_end|daily_average", text)
+
+
+def _address(text: str) -> str:
+    return "" if text == "none" else _matching(EMAIL_ADDRESS, text)
+
+
 def _percentage(text: str) -> Decimal:
     if (value := _amount(text)) > 100:
         raise ValueError(text)
@@ -115,7 +133,32 @@ DEFINITIONS = {
     "fees.bonds.exchange": _optional(translatable("Exchange's fee on bonds, % a side"), _percentage, "0.01"),
     "fees.bonds.commission": _optional(translatable("Commission's fee on bonds, % a side"), _percentage, "0.01"),
     "fees.days_to_pay": _optional(translatable("Business days to pay an invoice"), _count, "10"),
+    "fees.association": _optional(translatable("Association fee"), _amount, "250", is_money=True),
+    "fees.subscription": _optional(translatable("Annual subscription"), _amount, "350", is_money=True),
+    "fees.subscription_dates": _optional(translatable("The subscription is billed on"), _day_of_year, "01-01"),
+    "claim.cash_days": _optional(translatable("Business days to meet a claim for cash"), _count, "3"),
+    "claim.guarantee_days": _optional(translatable("Business days to meet a claim for a guarantee"), _count, "10"),
+    "claim.received_when_open": _optional(
+        translatable("A claim posted on a closed day is received on the next business day"), _yes_or_no, "yes | no"
+    ),
+    "claim.reminder_days": _optional(
+        translatable("Reminders, in business days before a claim is due"), _counts, "3, 1"
+    ),
+    "refund.days": _optional(translatable("Business days to pay a refund"), _count, "3"),
+    "collateral.warning_days": _optional(
+        translatable("Warnings, in days before a guarantee expires"), _counts, "30, 10"
+    ),
+    "fund.shared_by": _optional(
+        translatable("Revenue is shared by contributions at"), _sharing, "year_end | daily_average"
+    ),
+    "fund.year_closes": _optional(translatable("The Fund's year is closed on"), _day_of_year, "12-31 | 01-15"),
+    "fund.report_months": _optional(translatable("Months to submit the annual report"), _count, "3"),
+    "exit.days": _optional(translatable("Days before a former member's collateral returns"), _count, "30"),
+    "mail.commission": _optional(translatable("The Commission's email address"), _address, "name@example.org | none"),
+    "mail.market": _optional(translatable("The Market's email address"), _address, "name@example.org | none"),
 }
+# By-Law 13 keeps the formulas and their method for the Board.
+BOARDS_RULES = tuple(key for key in DEFINITIONS if key.startswith(("requirement.", "guarantee.", "cash.")))
 RATE = Definition(translatable("Value of one unit in the market's currency"), _positive, "0.709")
 
 

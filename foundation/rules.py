@@ -1,6 +1,8 @@
 """The dated rules, and the calendar that follows from them."""
 
 from collections import defaultdict
+from collections.abc import Iterable
+from copy import copy
 from datetime import date
 from functools import cached_property
 from typing import Any
@@ -41,6 +43,12 @@ class Rules:
 
     def value(self, key: str, on: date) -> Any:
         return definition_of(key).parse(self.entry(key, on).value)
+
+    def overridden(self, values: Iterable[RuleValue]) -> "Rules":
+        """A copy in which these hold, whatever else the same rules have been set to."""
+        other = copy(self)
+        other._values = defaultdict(list, {**self._values, **{value.key: [value] for value in values}})
+        return other
 
     @cached_property
     def calendar(self) -> Calendar:

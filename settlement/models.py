@@ -217,6 +217,7 @@ class BankLine(models.Model):
         REVERSED = "reversed", _("Reversed before use")
         PAYOUT = "payout", _("Payout")
         SUNDRY = "sundry", _("Bank charges and sundries")
+        FUND_ITEM = "fund_item", _("The Fund's revenue or expense")
         VOID = "void", _("Void")
 
     load = models.ForeignKey(Load, models.PROTECT, related_name="+")

@@ -36,6 +36,9 @@ def closed_days() -> QuerySet[TradeDay]:
 
 
 def trading_days(market: Market, calendar: Calendar) -> TradingDays:
-    days = list(closed_days())
-    calendar_from = max([market.start, *(day.date + DAY for day in days if day.is_rehearsed)])
-    return TradingDays([day.date for day in days], calendar, calendar_from)
+    return TradingDays(list(closed_days().values_list("date", flat=True)), calendar, calendar_rules_from(market))
+
+
+def calendar_rules_from(market: Market) -> date:
+    rehearsed = TradeDay.objects.filter(is_rehearsed=True).values_list("date", flat=True).last()
+    return max(market.start, rehearsed + DAY) if rehearsed else market.start

@@ -16,6 +16,11 @@ from foundation.loads import Loader
 from foundation.reports import Selection
 from foundation.tables.writer import Report
 from foundation.uploads import StoreUpload
+from guarantee_fund import actions as fund
+from guarantee_fund.accounts import records as accounts
+from guarantee_fund.collateral import opening as lodged
+from guarantee_fund.collateral import records as collateral
+from guarantee_fund.membership import records as membership
 from guarantee_fund.requirements.in_force import requirements_report
 from settlement import actions as settlement
 from settlement import history
@@ -34,9 +39,14 @@ LOADERS: dict[str, Loader] = {
     "securities": securities.LOADER,
     "holidays": holidays.LOADER,
     "holdings": opening.LOADER,
+    "collateral": lodged.LOADER,
 }
 
-LISTINGS = {listing.name: listing for listing in (*cycle.LISTINGS, *bank.LISTINGS, *brokers.LISTINGS)}
+LISTINGS = {
+    listing.name: listing
+    for records in (cycle, bank, collateral, membership, accounts, brokers)
+    for listing in records.LISTINGS
+}
 
 REPORTS: dict[str, Callable[[Selection], Report]] = {
     "obligations": obligations_report,
@@ -55,5 +65,5 @@ OWN_REPORTS = {"obligations", "requirements", "contracts", "holdings", "movement
 OWN_REPORTS |= {name for name, listing in LISTINGS.items() if listing.for_members}
 PUBLIC_REPORTS = {"rules", "holidays"}
 
-_ACTIONS: list[type[Action]] = [*actions.ACTIONS, SetRule, ChangeIban, *settlement.ACTIONS, StoreUpload]
+_ACTIONS: list[type[Action]] = [*actions.ACTIONS, SetRule, ChangeIban, *settlement.ACTIONS, *fund.ACTIONS, StoreUpload]
 ACTIONS = {action.name: action for action in _ACTIONS}

@@ -1,6 +1,8 @@
 """Settings that come from the environment. docs/running.md lists them."""
 
 import os
+import re
+from contextlib import suppress
 from typing import Any
 from urllib.parse import SplitResult, urlsplit
 
@@ -8,6 +10,7 @@ from django.core.exceptions import ImproperlyConfigured
 from psycopg import ProgrammingError
 from psycopg.conninfo import conninfo_to_dict
 
+from foundation.rulebook import EMAIL_ADDRESS
 from taswiya.servers import postgres
 
 
@@ -49,3 +52,20 @@ def tick_seconds() -> int:
     if not text.isdecimal() or not int(text):
         raise ImproperlyConfigured("TASWIYA_TICK_SECONDS must be a whole number above zero.")
     return int(text)
+
+
+def smtp_url() -> SplitResult | None:
+    if not (url := os.environ.get("TASWIYA_SMTP_URL")):
+        return None
+    with suppress(ValueError):
+        parts = urlsplit(url)
+        if parts.scheme in ("smtp", "smtps") and parts.hostname and parts.port:
+            return parts
+    raise ImproperlyConfigured("TASWIYA_SMTP_URL must look like smtp://USER:PASSWORD@HOST:587 or smtps://HOST:465.")
+
+
+def mail_from() -> str:
+    address = os.environ.get("TASWIYA_MAIL_FROM") or "fund@taswiya.invalid"
+    if not re.fullmatch(EMAIL_ADDRESS, address, re.ASCII):
+        raise ImproperlyConfigured("TASWIYA_MAIL_FROM must be one email address, with no name.")
+    return address

@@ -1,3 +1,4 @@
+import re
 from collections.abc import Callable
 
 from django.http import HttpRequest, HttpResponse, JsonResponse
@@ -19,7 +20,7 @@ def limit_request_size(get_response: Handler) -> Handler:
         if not size.isdecimal() or int(size) <= limits.MIB:
             return get_response(request)
         # The API reads a body only after it has checked the sender's token.
-        is_api = request.path == reverse("api:loads")
+        is_api = request.path == reverse("api:loads") or re.fullmatch(r"/api/v1/guarantees/\d+/scans/", request.path)
         limit = limits.FILE_BYTES if is_api or request.user.is_staff else limits.MIB
         if int(size) <= limit + limits.MIB:
             return get_response(request)

@@ -36,6 +36,19 @@ def _settlement(site: str, first: tuple[object, str, str]) -> dict[str, Any]:
     )
 
 
+def _fund(site: str, *more: tuple[object, str, str]) -> dict[str, Any]:
+    return _group(
+        _("Fund"),
+        *more,
+        (_("Requirements"), "shield", f"{site}:requirements"),
+        (_("Claims"), "request_quote", f"{site}:claims"),
+        (_("Guarantees"), "verified_user", f"{site}:guarantees"),
+        (_("Contribution account"), "savings", f"{site}:contributions"),
+        (_("Board decisions"), "policy", f"{site}:decisions"),
+        (_("The Fund's years"), "summarize", f"{site}:fiscal_years"),
+    )
+
+
 def _statements(site: str) -> dict[str, Any]:
     return _group(
         _("Statements"),
@@ -70,10 +83,10 @@ CONSOLE_LOOK = _look(
         None,
         (_("Overview"), "dashboard", "admin:index"),
         (_("Files"), "upload_file", "admin:loads"),
-        (_("Requirements"), "shield", "admin:requirements"),
         (_("Timetable"), "schedule", "admin:timetable"),
     ),
     _settlement("admin", (_("Settlement board"), "view_kanban", "admin:board")),
+    _fund("admin", (_("Standing and collateral"), "badge", "admin:members")),
     _register("admin"),
     _statements("admin"),
     _group(
@@ -95,9 +108,9 @@ PORTAL_LOOK = _look(
     _group(
         None,
         (_("Overview"), "dashboard", "portal:index"),
-        (_("Requirements"), "shield", "portal:requirements"),
     ),
     _settlement("portal", (_("Funding"), "event_upcoming", "portal:funding")),
+    _fund("portal"),
     _register("portal"),
     _statements("portal"),
     _group(

@@ -78,7 +78,9 @@ TEMPLATES = [
 DATABASES = {"default": environment.database()}
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
-UPKEEP = ["settlement.cycle.upkeep.keep_up"]
+UPKEEP = ["guarantee_fund.routine.keep_up", "settlement.cycle.upkeep.keep_up"]
+
+SMTP_URL, MAIL_FROM = environment.smtp_url(), environment.mail_from()
 
 AUTH_USER_MODEL = "brokers.User"
 AUTH_PASSWORD_VALIDATORS = [

@@ -10,7 +10,7 @@ from foundation.calendar import DAY
 from foundation.messages import Message, translatable
 from foundation.models import Market
 from foundation.rules import Rules
-from guarantee_fund.requirements.recalculation import recalculate
+from guarantee_fund.routine import begin_day, bill_the_year, end_year, enforce, pay_out, recalculate_and_claim
 from settlement.billing.trading_fees import bill_trading
 from settlement.cycle.closing import close_day, finalise_days
 from settlement.cycle.cut_off import settle
@@ -64,6 +64,18 @@ def _cycle(
     return Step(name, label, due, partial(service, by=TIMETABLE), is_routine=True, tells=True, keeps_order=keeps_order)
 
 
+def _end_of_day(day: date, rules: Rules) -> time:
+    hour: time = rules.value("timetable.end_of_day", day)
+    return hour
+
+
+def _yearly(name: str, label: str, rule: str, service: Callable[..., list[Message]]) -> Step:
+    def due(day: date, rules: Rules) -> time | None:
+        return _end_of_day(day, rules) if (day.month, day.day) == rules.value(rule, day) else None
+
+    return Step(name, label, due, partial(service, by=TIMETABLE), is_routine=True, tells=True)
+
+
 def _end_the_month(day: date, *, by: Actor) -> list[Message]:
     queue_statements(day.replace(day=1) - DAY)
     return bill_trading(day, by=by)
@@ -77,7 +89,7 @@ def _recalculation(kind: str, label: str) -> Step:
         return rules.value("timetable.end_of_day", day) if is_due else None
 
     def run(day: date) -> list[Message]:
-        return recalculate(as_of=day, only=kind, by=TIMETABLE, may_be_empty=True).warnings
+        return recalculate_and_claim(as_of=day, only=kind, by=TIMETABLE, may_be_empty=True).warnings
 
     return Step(f"recalculate_{kind}", label, due, run)
 
@@ -93,17 +105,24 @@ RECALCULATIONS = (
     _recalculation("cash", translatable("Recalculate cash contributions")),
 )
 STEPS = (
+    _cycle("begin_day", translatable("Watch guarantees' expiry"), lambda day, rules: time(), begin_day),
     _cycle("settle", translatable("Settle"), _on_business_days("cut_off"), settle, keeps_order=True),
     _cycle("final_nets", translatable("Publish final nets"), _on_business_days("final_nets"), finalise_days),
     _cycle("close", translatable("Close the trade day"), _closing_time, close_day),
     _cycle(
         "month_end", translatable("Issue last month's invoices and statements"), _first_business_day, _end_the_month
     ),
+    _yearly("year_end", translatable("Close the Fund's year"), "fund.year_closes", end_year),
+    _cycle("deadlines", translatable("Enforce the claims' deadlines"), _end_of_day, enforce),
     *RECALCULATIONS,
+    _cycle(
+        "fund_payments", translatable("Pay refunds and return collateral"), _on_business_days("end_of_day"), pay_out
+    ),
+    _yearly("subscriptions", translatable("Bill the annual subscription"), "fees.subscription_dates", bill_the_year),
     Step(
         "verify",
         translatable("Check the day's books"),
-        lambda day, rules: rules.value("timetable.end_of_day", day),
+        _end_of_day,
         _check_the_day,
         is_routine=True,
     ),

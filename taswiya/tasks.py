@@ -9,7 +9,7 @@ from foundation.models import Market
 from foundation.uploads import run_upload, waiting_uploads
 from taswiya.catalogue import LOADERS
 from taswiya.celery import app
-from taswiya.outbox import deliver_bulky, deliver_urgent
+from taswiya.outbox import deliver_bulky, deliver_mail, deliver_urgent
 from taswiya.timetable import run_until
 
 log = logging.getLogger(__name__)
@@ -28,6 +28,7 @@ def tick() -> None:
 
 @app.task
 def deliver_documents() -> None:
+    deliver_mail()
     deliver_bulky()
 
 

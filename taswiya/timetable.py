@@ -8,7 +8,7 @@ from itertools import islice
 
 from django.db import transaction
 
-from foundation.alerts import clear_alert, raise_alert
+from foundation.alerts import clear_alert, open_alerts, raise_alert
 from foundation.calendar import days_between
 from foundation.locks import Lock, holding
 from foundation.market import present, the_market
@@ -46,6 +46,8 @@ class Outcome:
     ran: list[Due] = field(default_factory=list)
     warnings: list[Message] = field(default_factory=list)
     has_failed: bool = False
+    # The alerts of the steps that are held or have failed.
+    alerted: set[str] = field(default_factory=set)
     told: list[tuple[datetime, Message]] = field(default_factory=list)
 
 
@@ -59,12 +61,14 @@ def run_until(moment: datetime, *, wait: bool = True, is_tick: bool = False) -> 
         if not is_ours:
             return outcome
         market = the_market()
-        held = held_steps(market)
+        held, reached = held_steps(market), market.present
+        outcome.alerted = {due.alert_key for due in held} | set(open_alerts().values_list("key", flat=True))
         waiting = {(due.step, due.day) for due in held}
         # The present's own day is looked at whole, since a step's hour may have been moved to one already past.
         fresh = _not_yet_run(market, present(market).date(), moment.astimezone(market.zone).date())
         for due in [*held, *(due for due in fresh if due.at <= moment and (due.step, due.day) not in waiting)]:
-            _reach(due.at)
+            if due.at > reached:
+                _reach(reached := due.at)
             if not (_retry_earlier(due, market, outcome) and _run(due, outcome)):
                 outcome.has_failed = True
                 break
@@ -83,7 +87,8 @@ def held_steps(market: Market) -> list[Due]:
 
 def _retry_earlier(due: Due, market: Market, outcome: Outcome) -> bool:
     """Up to the first that stays held. Returns whether the timetable may go on."""
-    if not due.step.keeps_order or HeldStep.objects.filter(**due.record).exists():
+    any_held = any(key.startswith(f"step/{due.step.name}/") for key in outcome.alerted)
+    if not (due.step.keeps_order and any_held) or due.alert_key in outcome.alerted:
         return True
     for held in (held for held in held_steps(market) if held.step == due.step):
         if not _run(held, outcome):
@@ -120,12 +125,14 @@ def _run(due: Due, outcome: Outcome) -> bool:
             warnings = due.step.run(due.day)
             if warnings or not due.step.is_routine:
                 keep_up()
-            HeldStep.objects.filter(**due.record).delete()
-            clear_alert(due.alert_key)
+            if due.alert_key in outcome.alerted:
+                HeldStep.objects.filter(**due.record).delete()
+                clear_alert(due.alert_key)
     except Refusal as refusal:
         with transaction.atomic():
             HeldStep.objects.get_or_create(**due.record, defaults={"due_at": due.at})
             _alert(due, refusal.message)
+        outcome.alerted.add(due.alert_key)
         return True
     except Exception as error:
         log.exception("The step %s of %s failed", due.step.name, due.day)

@@ -11,9 +11,10 @@ from foundation.audit import Actor
 from foundation.calendar import DAY, EARLIEST, LATEST
 from foundation.checks import Check
 from foundation.messages import Message
+from guarantee_fund import checks as fund
 from settlement import checks as nets
 
-CHECKS = (*register.CHECKS, *cash.CHECKS, *nets.CHECKS)
+CHECKS = (*register.CHECKS, *cash.CHECKS, *nets.CHECKS, *fund.CHECKS)
 
 
 def verify(*, by: Actor, day: date | None = None) -> dict[Check, list[Message]]:

@@ -5,6 +5,7 @@ from django.db import connection
 from hypothesis import settings
 
 from tests.cycle import Cycle
+from tests.fund import Fund
 from tests.market import OPENING, TestMarket, day
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
@@ -50,5 +51,12 @@ def register(db, tmp_path):
 def cycle(db, tmp_path):
     """A market whose days settle. Whatever a test does to it, its books must pass every check."""
     market = Cycle.open(tmp_path)
+    yield market
+    assert market.findings() == []
+
+
+@pytest.fixture
+def fund(db, tmp_path):
+    market = Fund.begin(tmp_path)
     yield market
     assert market.findings() == []

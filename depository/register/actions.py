@@ -7,7 +7,7 @@ from django import forms
 from django.utils.translation import gettext_lazy as _
 
 from brokers.models import Member
-from brokers.scope import MemberField
+from brokers.scope import OnMember
 from depository.models import Account, Security, State
 from depository.register import accounts, movements
 from depository.register.accounts import Particulars
@@ -36,20 +36,8 @@ class SymbolField(forms.CharField):
         raise forms.ValidationError(_("There is no such security."), code="unknown_security")
 
 
-class OnAccount(Action):
-    """Staff name the member. For a member's user it is always their own."""
-
-    member = MemberField(Member.objects.all(), required=True)
+class OnAccount(OnMember):
     account = forms.CharField(label=_("Account"), max_length=64)
-
-    def __init__(self, *args: Any, **kwargs: Any) -> None:
-        super().__init__(*args, **kwargs)
-        if self.member_id is not None:
-            self.fields["member"] = MemberField(Member.objects.filter(pk=self.member_id), widget=forms.HiddenInput)
-
-    def clean_member(self) -> Member:
-        member: Member = self.cleaned_data["member"] or Member.objects.get(pk=str(self.member_id))
-        return member
 
 
 class OnInvestor(Action):

@@ -23,6 +23,20 @@ class Migration(migrations.Migration):
             ],
         ),
         migrations.CreateModel(
+            name="Closure",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "book",
+                    models.CharField(
+                        choices=[("settlement", "Settlement Account"), ("fund", "Fund"), ("center", "Center")],
+                        max_length=16,
+                    ),
+                ),
+                ("until", models.DateField()),
+            ],
+        ),
+        migrations.CreateModel(
             name="Outgoing",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
@@ -89,6 +103,21 @@ class Migration(migrations.Migration):
                     operation="UPDATE OR DELETE OR TRUNCATE",
                     pgid="pgtrigger_append_only_92bf1",
                     table="foundation_cashjournal",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="closure",
+            trigger=pgtrigger.compiler.Trigger(
+                name="append_only",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION '% is not allowed on %', TG_OP, TG_TABLE_NAME USING ERRCODE = 'restrict_violation';",
+                    hash="008d104694d7e7b787be51a7727338c9a0032554",
+                    level="STATEMENT",
+                    operation="UPDATE OR DELETE OR TRUNCATE",
+                    pgid="pgtrigger_append_only_5c432",
+                    table="foundation_closure",
                     when="BEFORE",
                 ),
             ),
@@ -160,8 +189,8 @@ class Migration(migrations.Migration):
             trigger=pgtrigger.compiler.Trigger(
                 name="post_cash",
                 sql=pgtrigger.compiler.UpsertTriggerSql(
-                    func="\n        IF EXISTS (SELECT FROM added GROUP BY journal_id, book, currency HAVING sum(amount) <> 0) THEN\n            RAISE EXCEPTION 'The entries of a journal must balance in each book and currency'\n                USING ERRCODE = 'check_violation';\n        END IF;\n        IF EXISTS (\n            SELECT FROM added JOIN foundation_cashjournal journal ON journal.id = journal_id\n            HAVING count(*) FILTER (WHERE created_at = now()) <> (SELECT count(*) FROM added)\n        ) THEN\n            RAISE EXCEPTION 'Entries need a journal of their own transaction' USING ERRCODE = 'check_violation';\n        END IF;\n        IF EXISTS (SELECT FROM added WHERE currency NOT IN ('BHD', 'IQD', 'JOD', 'KWD', 'LYD', 'OMR', 'TND') AND amount <> round(amount, 2)) THEN\n            RAISE EXCEPTION 'An amount is finer than its currency' USING ERRCODE = 'check_violation';\n        END IF;\n        RETURN NULL;\n    ",
-                    hash="97a94a172cf8bb1540ef7507f4292c34dc0c2df8",
+                    func="\n        IF EXISTS (SELECT FROM added GROUP BY journal_id, book, currency HAVING sum(amount) <> 0) THEN\n            RAISE EXCEPTION 'The entries of a journal must balance in each book and currency'\n                USING ERRCODE = 'check_violation';\n        END IF;\n        IF EXISTS (\n            SELECT FROM added JOIN foundation_cashjournal journal ON journal.id = journal_id\n            HAVING count(*) FILTER (WHERE created_at = now()) <> (SELECT count(*) FROM added)\n        ) THEN\n            RAISE EXCEPTION 'Entries need a journal of their own transaction' USING ERRCODE = 'check_violation';\n        END IF;\n        IF EXISTS (SELECT FROM added WHERE currency NOT IN ('BHD', 'IQD', 'JOD', 'KWD', 'LYD', 'OMR', 'TND') AND amount <> round(amount, 2)) THEN\n            RAISE EXCEPTION 'An amount is finer than its currency' USING ERRCODE = 'check_violation';\n        END IF;\n        IF EXISTS (\n            SELECT FROM added JOIN foundation_closure USING (book)\n            JOIN foundation_cashjournal journal ON journal.id = journal_id WHERE business_date <= until\n        ) THEN\n            RAISE EXCEPTION 'The book is closed for that date' USING ERRCODE = 'check_violation';\n        END IF;\n        RETURN NULL;\n    ",
+                    hash="33b8c1613a3e7f530b89702874f50e398a1e6ead",
                     level="STATEMENT",
                     operation="INSERT",
                     pgid="pgtrigger_post_cash_3c909",

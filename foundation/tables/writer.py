@@ -1,19 +1,21 @@
-"""A report as a table, CSV, JSON or xlsx."""
+"""A report as a table, CSV, JSON, xlsx or PDF."""
 
 import csv
 import io
 import json
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
+from itertools import chain, islice
 from typing import IO, Any
 
 import xlsxwriter
 from rich.cells import cell_len
 
 from foundation.messages import Refusal, printable
+from foundation.tables.pdf import typeset
 from foundation.tables.workbook import EXCEL_ROWS
 
 CONTENT_TYPES = {
@@ -21,25 +23,31 @@ CONTENT_TYPES = {
     "csv": "text/csv; charset=utf-8",
     "json": "application/json",
     "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+    "pdf": "application/pdf",
 }
+PDF_ROWS = 5000
 _SPREADSHEET_DIGITS = 15
 
 
 @dataclass(frozen=True)
 class Report:
-    """A row may hold more than the columns. JSON alone prints the rest."""
+    """A row may hold more than the columns. JSON alone prints the rest.
+
+    `for_reading` gives the same report with headings and values in the reader's language, for a PDF.
+    """
 
     name: str
     columns: tuple[str, ...]
     rows: Iterable[dict[str, Any]]
+    for_reading: Callable[[], "Report"] | None = None
 
     def cells(self) -> Iterator[list[Any]]:
         return ([row[column] for column in self.columns] for row in self.rows)
 
 
 def write_report(report: Report, form: str, out: IO[bytes]) -> None:
-    if form == "xlsx":
-        _write_workbook(report, out)
+    if form in ("xlsx", "pdf"):
+        (_write_workbook if form == "xlsx" else _write_pdf)(report, out)
         return
     text = io.TextIOWrapper(out, encoding="utf-8", newline="")
     try:
@@ -74,13 +82,29 @@ def _write_json(report: Report, out: IO[str]) -> None:
     out.write("\n]\n")
 
 
-def _write_table(report: Report, out: IO[str]) -> None:
-    """Never wrapped or cut to the terminal's width: a shortened amount is a wrong one."""
-    rows = [list(report.columns)]
+def _as_read(records: Iterable[list[Any]]) -> tuple[list[list[str]], set[int]]:
+    """The cells as people read them, and which columns hold numbers."""
+    rows: list[list[str]] = []
     numeric: set[int] = set()
-    for cells in report.cells():
+    for cells in records:
         numeric.update(index for index, cell in enumerate(cells) if isinstance(cell, Decimal | int))
         rows.append([f"{cell:,f}" if isinstance(cell, Decimal) else printable(as_text(cell)) for cell in cells])
+    return rows, numeric
+
+
+def _write_pdf(report: Report, out: IO[bytes]) -> None:
+    report = report.for_reading() if report.for_reading else report
+    rows, numeric = _as_read(islice(report.cells(), PDF_ROWS + 1))
+    if len(rows) > PDF_ROWS:
+        raise Refusal("too_long_for_pdf", "A PDF may have {limit} rows. Use CSV.", limit=f"{PDF_ROWS:,}")
+    language = "ar" if re.search("[\u0600-\u06ff]", report.name) else "en"
+    table = {"columns": report.columns, "numeric": sorted(numeric), "rows": rows}
+    out.write(typeset("table", {"title": report.name, "language": language, **table}))
+
+
+def _write_table(report: Report, out: IO[str]) -> None:
+    """Never wrapped or cut to the terminal's width: a shortened amount is a wrong one."""
+    rows, numeric = _as_read(chain([list(report.columns)], report.cells()))
     widths = [max(map(cell_len, column)) for column in zip(*rows, strict=True)]
     rows.insert(1, ["-" * width for width in widths])
     for row in rows:

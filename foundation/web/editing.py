@@ -11,13 +11,11 @@ from unfold.admin import ModelAdmin
 
 from foundation import audit
 from foundation.audit import Changes
-from foundation.language import say
 from foundation.locks import Lock, lock
-from foundation.messages import Message, Refusal
-from foundation.tables.kinds import Kind, Style
+from foundation.messages import Message
 from foundation.tables.layout import Layout
 from foundation.upkeep import keep_up
-from foundation.web.forms import IsoDateField, check_visible
+from foundation.web.forms import IsoDateField, check_visible, read_like_a_cell
 
 
 def changes_in(form: forms.ModelForm[Any]) -> Changes:
@@ -60,11 +58,3 @@ class AuditedAdmin(ModelAdmin):
         if changes := changes_in(form):
             audit.record(self.event(obj, not change), by=request.user.actor, changes=changes)
             keep_up()
-
-
-def read_like_a_cell(text: str, kind: Kind) -> str:
-    """For a field's `clean` method: typed text in the plain form of a file's cell."""
-    try:
-        return kind.parse(text, Style()) if text else text
-    except Refusal as refusal:
-        raise forms.ValidationError(f"“{text}” {say(refusal.message, on_page=True)}", code=refusal.code) from None

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from decimal import Decimal
 from typing import Any
 
 from django import forms
@@ -11,6 +12,8 @@ from django.utils.translation import gettext as _
 from foundation.calendar import EARLIEST, LATEST
 from foundation.language import say
 from foundation.messages import Refusal, printable
+from foundation.money import AMOUNT_PLACES, plain
+from foundation.tables.kinds import Kind, Number, Style
 from foundation.tables.text import tidy
 
 
@@ -44,3 +47,24 @@ def refusals_on(form: forms.BaseForm) -> Iterator[None]:
         yield
     except Refusal as refusal:
         form.add_error(None, say(refusal.message, on_page=True))
+
+
+class AmountField(forms.CharField):
+    """An amount above zero, read as a file's cell is. Its currency's places are checked where it is used."""
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(
+            **{"max_length": 40, "widget": forms.TextInput({"dir": "ltr", "inputmode": "decimal"}), **options}
+        )
+
+    def clean(self, value: Any) -> Decimal | None:
+        text = read_like_a_cell(super().clean(value), Number(digits=15, places=AMOUNT_PLACES))
+        return plain(Decimal(text)) if text else None
+
+
+def read_like_a_cell(text: str, kind: Kind) -> str:
+    """For a field's `clean` method: typed text in the plain form of a file's cell."""
+    try:
+        return kind.parse(text, Style()) if text else text
+    except Refusal as refusal:
+        raise forms.ValidationError(f"“{text}” {say(refusal.message, on_page=True)}", code=refusal.code) from None

@@ -27,6 +27,11 @@ class Line:
 
 def explain(requirement: Requirement) -> list[Line]:
     working = requirement.working
+    if board := working.get("board"):
+        how = Message("by_board", "Set by the Board's decision {reference}, from {since}", **board)
+        return [Line(_("Required"), how, grouped(working["amount"]), board["article"])]
+    if "window" not in working:
+        return list(_by_mean(working))
     steps = _by_mean(working) if requirement.basis == Requirement.Basis.ADMISSION else _by_formula(requirement)
     window = Message("window", "From {first} to {last}", first=working["window"]["from"], last=working["window"]["to"])
     return [Line(_("The market's trading days"), window, grouped(working["trading_days"])), *steps]
@@ -84,7 +89,8 @@ def _by_mean(working: dict[str, Any]) -> Iterator[Line]:
         yield Line(_("Required"), Message("no_mean", "With no such broker, the minimum"), grouped(working["amount"]))
         return
     total = grouped(admission["total"])
-    yield Line(_("The sum of their amounts"), "", total, "12(A)")
+    on = Message("on_admission", "On its admission, {date}", date=admission["on"]) if "on" in admission else ""
+    yield Line(_("The sum of their amounts"), on, total, "12(A)")
     yield Line(_("Their mean"), f"{total} ÷ {admission['brokers']}", grouped(admission["mean"]), "12(A)")
     rounding = Message("minor_unit", "The mean, rounded up to the currency's minor unit")
     yield Line(_("Required"), rounding, grouped(working["amount"]), "12(A)")

@@ -14,12 +14,14 @@ from foundation.market import the_market
 from foundation.messages import Message, Refusal, listing
 from foundation.money import Money
 from foundation.rules import Rules
-from guarantee_fund.models import Requirement
+from guarantee_fund.models import Admission, Requirement
 from guarantee_fund.requirements import working
 from guarantee_fund.requirements.formulas import admission_amount, bank_guarantee, cash_contribution, formula_applies
 from guarantee_fund.requirements.in_force import in_force
 from guarantee_fund.requirements.inputs import DailyNets, Period, period_of
+from guarantee_fund.requirements.overrides import FIXED, as_rule, decisions_in_force, fixed_requirement
 from guarantee_fund.requirements.staleness import used_another_guarantee
+from guarantee_fund.requirements.window import Window
 from settlement.trade_days import trading_days
 
 GUARANTEE, CASH = Requirement.Kind.GUARANTEE, Requirement.Kind.CASH
@@ -31,6 +33,7 @@ class Recalculated:
     stored: int
     summary: Message
     warnings: list[Message]
+    claims: int = 0
 
 
 @transaction.atomic
@@ -84,26 +87,42 @@ class _Calculation:
         self.trading = trading_days(self.market, self.rules.calendar)
         self.brokers = [m for m in Member.objects.filter(kind=Member.Kind.BROKER) if m.is_member_on(as_of)]
         self.current = {(found.member_id, found.kind): found for found in in_force(as_of)}
-        self.periods: dict[str, Period] = {}
-        self.nets: dict[str, DailyNets] = {}
+        self.decisions = decisions_in_force(as_of)
+        self.admissions = {found.member_id: found for found in Admission.objects.select_related("guarantee", "cash")}
+        # By kind, and by the id of a broker that has rules of its own.
+        self.periods: dict[tuple[str, int | None], Period] = {}
+        self.nets: dict[Window, DailyNets] = {}
         self.results: list[Requirement] = []
 
     def renew(self, kind: str, brokers: list[Member], *, keep: bool = True) -> None:
         """Calculate for these brokers. Without `keep`, the figures only feed a mean and are not stored."""
         if not brokers:
             return
-        period = self._period(kind)
+        fixed = {pk: decided[FIXED[kind]] for pk, decided in self.decisions.items() if FIXED[kind] in decided}
+        established = [
+            broker
+            for broker in self.brokers
+            if broker.pk not in fixed
+            and formula_applies(broker.began_trading, self._period(kind, broker).first_trading_day)
+        ]
         if kind == CASH:
             self.renew(GUARANTEE, self._lacking(GUARANTEE, brokers), keep=keep)
-        established = [b for b in self.brokers if formula_applies(b.began_trading, period.first_trading_day)]
-        newcomers = [broker for broker in brokers if broker not in established]
+        newcomers = []
         for broker in brokers:
-            if broker not in newcomers:
-                self._put(self._by_formula(broker, period), keep)
+            if broker.pk in fixed:
+                self._put(
+                    fixed_requirement(broker, fixed[broker.pk], self.as_of, self.market.currency, self.by.name), keep
+                )
+            elif broker in established:
+                self._put(self._by_formula(broker, self._period(kind, broker)), keep)
+            elif broker.pk in self.admissions:
+                self._put(self._as_on_admission(broker, self._period(kind, broker)), keep)
+            else:
+                newcomers.append(broker)
         if newcomers:
             self.renew(kind, self._lacking(kind, established), keep=False)
         for broker in newcomers:
-            self._put(self._by_mean(broker, period, established), keep)
+            self._put(self._by_mean(broker, self._period(kind, broker), established), keep)
 
     def warnings(self, brokers: list[Member]) -> list[Message]:
         found = list(
@@ -136,15 +155,28 @@ class _Calculation:
     def _lacking(self, kind: str, brokers: list[Member]) -> list[Member]:
         return [broker for broker in brokers if (broker.pk, kind) not in self.current]
 
-    def _period(self, kind: str) -> Period:
-        if kind not in self.periods:
-            self.periods[kind] = period = period_of(kind, self.as_of, self.market, self.rules, self.trading)
-            ids = [broker.pk for broker in self.brokers]
-            self.nets[kind] = DailyNets(ids, period.window.first, self.as_of, self.market.currency, self.rules)
-        return self.periods[kind]
+    def _period(self, kind: str, broker: Member) -> Period:
+        own = self.decisions.get(broker.pk, {})
+        if (key := (kind, broker.pk if own else None)) not in self.periods:
+            rules = self.rules.overridden(map(as_rule, own.values()))
+            self.periods[key] = period = period_of(kind, self.as_of, self.market, rules, self.trading)
+            if period.window not in self.nets:
+                ids = [each.pk for each in self.brokers]
+                self.nets[period.window] = DailyNets(
+                    ids, period.window.first, self.as_of, self.market.currency, self.rules
+                )
+        return self.periods[key]
+
+    def _as_on_admission(self, broker: Member, period: Period) -> Requirement:
+        first: Requirement = getattr(self.admissions[broker.pk], period.kind)
+        kept = working.admission_working(period, [], first.money, broker.began_trading)
+        kept["admission"] = first.working["admission"]
+        return self._requirement(
+            broker, period, first.money, basis=first.basis, working=kept, days=[], peers=first.peers
+        )
 
     def _by_formula(self, broker: Member, period: Period) -> Requirement:
-        activity = self.nets[period.kind].activity(broker.pk, period.days)
+        activity = self.nets[period.window].activity(broker.pk, period.days)
         if period.kind == GUARANTEE:
             formula = bank_guarantee(activity.payments, period.terms)
             guarantee = formula.amount, self.as_of

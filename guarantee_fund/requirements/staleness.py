@@ -12,7 +12,7 @@ from settlement.trade_days import closed_days
 
 def nets_have_changed(requirement: Requirement) -> bool:
     """True when contracts or a rate for its window came after it was calculated."""
-    if requirement.basis == Requirement.Basis.ADMISSION:
+    if requirement.basis in (Requirement.Basis.ADMISSION, Requirement.Basis.BOARD):
         return False
     first, last = date.fromisoformat(requirement.working["window"]["full_from"]), requirement.as_of
     days = list(closed_days().filter(date__range=(first, last)).values_list("date", flat=True))

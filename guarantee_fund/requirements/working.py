@@ -88,10 +88,13 @@ def formula_working(
 
 
 def admission_working(period: Period, others: Sequence[Money], amount: Money, began_trading: date | None) -> Json:
+    return _common(period, amount, began_trading) | {"admission": mean_working(others, amount.currency)}
+
+
+def mean_working(others: Sequence[Money], currency: str) -> Json:
     total = sum((other.exact for other in others), Fraction())
-    mean = _shown(total / len(others), scale_of(amount.currency)) if others else None
-    admission = {"brokers": len(others), "total": _whole(total, amount.currency), "mean": mean}
-    return _common(period, amount, began_trading) | {"admission": admission}
+    mean = _shown(total / len(others), scale_of(currency)) if others else None
+    return {"brokers": len(others), "total": _whole(total, currency), "mean": mean}
 
 
 def daily_working(activity: Activity, currency: str) -> list[Json]:

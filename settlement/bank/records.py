@@ -53,6 +53,8 @@ def _place(line: BankLine) -> Iterator[Link]:
     if is_movable(line):
         label = _("Match") if line.outcome == BankLine.Outcome.UNMATCHED else _("Correct")
         yield action_link(label, "assign_line", line=line.pk, member=line.member.code if line.member else "")
+    if line.book == Book.FUND and line.outcome == BankLine.Outcome.UNMATCHED:
+        yield action_link(_("Revenue or expense"), "record_fund_item", line=line.pk)
 
 
 BANK_LINES = Listing(
@@ -109,7 +111,7 @@ PAYOUTS = Listing(
     _payout,
     payout_remedies,
     status=("status", "status"),
-    related=("settlements",),
+    related=("settlements", "fund_payouts"),
 )
 BANK_ACCOUNTS = Listing(
     "bank_accounts",

@@ -7,6 +7,7 @@ from typing import Any
 
 import polars as pl
 from django.db import transaction
+from django.db.models import Q
 
 from brokers.members import note_first_contracts
 from brokers.notices import draft_notice, post_notices
@@ -21,6 +22,7 @@ from foundation.money import PRICE_PLACES, plain
 from foundation.tables.findings import Findings
 from settlement.cycle.closing import work_out
 from settlement.cycle.custody import day_to_answer
+from settlement.cycle.eligibility import barred
 from settlement.cycle.holdings_check import undelivered
 from settlement.cycle.schedule import Clock, open_day
 from settlement.models import HeldSale, TradeDay
@@ -106,6 +108,8 @@ def correct(contract: Contract, terms: Mapping[str, Any], *, reason: str, by: Ac
     Router(filter(None, (row[f"{role}_id"] for role in ROLES))).reroute(changed)
     _leave_trail(contract, Amendment.Kind.CORRECTED, changes, reason, clock, by)
     changed.save(force_update=True)
+    for _, cause in barred(day.date, Q(security=contract.security_id, number=contract.number)):
+        raise Refusal(cause.code, cause.text, **cause.values)
     note_first_contracts(dict.fromkeys((changed.buyer, changed.seller), day.date))
     work_out(day, [contract.security_id], clock)
     corrected = Message(

@@ -15,7 +15,7 @@ from settlement.cycle.holdings_check import Securities, check_sales, restate_pen
 from settlement.cycle.schedule import Clock, open_day
 from settlement.models import HeldSale, TradeDay
 from settlement.netting import net_day
-from settlement.trade_days import trading_days
+from settlement.trade_days import calendar_rules_from
 from trading.models import Contract
 
 # A longer number is a later one, so each number is prefixed with its length.
@@ -33,8 +33,7 @@ _CLOSING_PRICES = """
 
 
 def is_trading_day(day: date, clock: Clock) -> bool:
-    calendar = clock.rules.calendar
-    return calendar.is_business_day(day) and day >= trading_days(clock.market, calendar).calendar_from
+    return clock.rules.calendar.is_business_day(day) and day >= calendar_rules_from(clock.market)
 
 
 @transaction.atomic

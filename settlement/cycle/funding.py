@@ -140,6 +140,8 @@ def _add_payments(found: list[Funding], members: dict[int, Member], today: date)
                 owed=(funding.standings[key].owed if key in funding.standings else ZERO) - carried,
                 owed_later=[owed for _, owed in later if owed > 0],
             )
+            if not funding.days and all(payment.amount > 0 for payment in counted):
+                counted = []  # A cut-off that only delivers late cures sends no prepayment back.
             if not counted and not carried:
                 continue
             standing = _standing(funding, key, members)

@@ -1,6 +1,5 @@
 """When a trade day's steps fall, by the calendar as it now stands."""
 
-from dataclasses import dataclass, field
 from datetime import date, datetime
 from functools import cached_property
 
@@ -10,12 +9,16 @@ from foundation.rules import Rules
 from settlement.models import TradeDay
 
 
-@dataclass
 class Clock:
-    """The market's present, and the hours that the rules give."""
+    """The market's present, and the hours that the rules give. Each is read when it is first needed."""
 
-    market: Market = field(default_factory=the_market)
-    rules: Rules = field(default_factory=Rules)
+    @cached_property
+    def market(self) -> Market:
+        return the_market()
+
+    @cached_property
+    def rules(self) -> Rules:
+        return Rules()
 
     @cached_property
     def now(self) -> datetime:

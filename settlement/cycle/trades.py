@@ -2,12 +2,13 @@
 
 from datetime import date
 
-from django.db.models import F
+from django.db.models import F, Q
 
 from foundation.bulk import refresh_statistics
 from foundation.loads import Job, Loader, Tally
 from foundation.messages import Message, translatable
 from settlement.cycle.closing import work_out
+from settlement.cycle.eligibility import barred, suspended_traders
 from settlement.cycle.schedule import Clock, open_day
 from settlement.models import TradeDay
 from trading.capture import capture
@@ -27,6 +28,10 @@ def store_trades(job: Job) -> Tally:
     for on, name in captured.days.items():
         if cause := _why_not(on, known.get(on), clock):
             job.findings.error(name, captured.lines[on], cause)
+        for line, cause in barred(on, Q(load=job.load)):
+            job.findings.error(name, line, cause)
+        for cause in suspended_traders(on, Q(load=job.load)):
+            job.findings.warn(name, cause)
     check_for_copies(job, captured.days, sorted(known.keys() | captured.days.keys()))
     for on, name in () if job.findings.error_count else captured.days.items():
         day = open_day(on, clock)

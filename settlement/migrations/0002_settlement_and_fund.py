@@ -67,6 +67,7 @@ class Migration(migrations.Migration):
                             ("reversed", "Reversed before use"),
                             ("payout", "Payout"),
                             ("sundry", "Bank charges and sundries"),
+                            ("fund_item", "The Fund's revenue or expense"),
                             ("void", "Void"),
                         ],
                         max_length=16,

@@ -18,14 +18,15 @@ from foundation.models import Book, Market
 from foundation.money import Money
 from foundation.rulebook import definition_of, read_rulebook
 from foundation.rules import Rules
+from guarantee_fund.collateral.cover import CASH, GUARANTEE
 from guarantee_fund.requirements.recalculation import recalculate
 from settlement import history
 from settlement.bank.accounts import set_bank_account
 from taswiya.demo import bank, cast, files
+from taswiya.demo.fund import build_fund
 from taswiya.demo.register import build_register
 from taswiya.demo.trading import DEMO, load_generated
 from taswiya.home import Home
-from taswiya.steps import RECALCULATIONS
 from taswiya.timetable import run_until
 
 MONTHS = 14
@@ -73,11 +74,12 @@ def build_demo(*, now: datetime, by: Actor, months: int = MONTHS) -> date:
         data = files.trades_file(its_days, today)
         load_generated("history", history.LOADER, f"demo-trades-{month}.csv", data, today=today)
     for day in days_between(months_before(today, months - 3), today - DAY):
-        for step in RECALCULATIONS:
-            if step.due(day, rules):
-                step.run(day)
+        for kind in (GUARANTEE, CASH):
+            if (day.month, day.day) in rules.value(f"{kind}.dates", day):
+                recalculate(as_of=day, only=kind, by=DEMO)
     recalculate(as_of=days[-1], by=DEMO)
     build_register(opened_on=days[-1], today=today)
+    build_fund(today=today)
     stray = bank.credit(
         today, "X1", Money(Decimal("1250.750"), market.currency), "Imaginary transfer, no reference", None
     )

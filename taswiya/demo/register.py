@@ -1,4 +1,4 @@
-"""The demo's register: opening holdings, a few things done to them, and two proposals to decide."""
+"""The demo's register: opening holdings, a few things done to them, and a proposal to decide."""
 
 import random
 from collections.abc import Iterator
@@ -6,7 +6,6 @@ from datetime import date
 
 from depository.register.actions import Lien, Pledge, Transfer
 from depository.register.opening import LOADER
-from foundation.actions import SetRule
 from foundation.approvals import carry_out, propose
 from foundation.tables.options import Options
 from taswiya.demo import cast
@@ -61,6 +60,3 @@ def build_register(*, opened_on: date, today: date) -> None:
         carry_out(Lien({**holding, "quantity": 3_000, "reference": "Imaginary court order 4"}), by=DEMO)
         carry_out(Transfer({**holding, **to_custody, "quantity": 5_000, "reference": "Client's instruction"}), by=DEMO)
     propose(Pledge({**holding, "quantity": 8_000, "reference": "Imaginary loan 18"}), by=DEMO)
-    next_year = date(today.year + 1, 1, 1)
-    rule = {"rule": "cash.minimum", "value": "30000", "since": str(next_year), "source": "Imaginary decision 1"}
-    propose(SetRule(rule), by=DEMO)

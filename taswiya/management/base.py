@@ -111,8 +111,8 @@ def settle_output(options: dict[str, Any]) -> None:
     output: Path | None = options["output"]
     ending = output.suffix.lower().lstrip(".") if output else ""
     options["format"] = options["format"] or (ending if ending in CONTENT_TYPES else "table")
-    if options["format"] == "xlsx" and not output and sys.stdout.isatty():
-        raise wrong_call("A workbook cannot be shown in a terminal. Give --output FILE.")
+    if options["format"] in ("xlsx", "pdf") and not output and sys.stdout.isatty():
+        raise wrong_call("A workbook or a PDF cannot be shown in a terminal. Give --output FILE.")
     if output and (output.is_dir() or not output.parent.is_dir()):
         raise Refusal(
             "bad_output", "{path} cannot be written: it is a folder, or its folder does not exist.", path=output

@@ -1,4 +1,4 @@
-"""Downloads: the outbox's files, an account's statement, and an upload that awaits approval."""
+"""Files by the API: the outbox's, statements, letters, scans, and an upload that awaits approval."""
 
 from collections.abc import Callable
 from functools import partial
@@ -9,16 +9,24 @@ from django.http import FileResponse
 from django.shortcuts import get_object_or_404
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema
+from rest_framework import serializers
+from rest_framework.parsers import MultiPartParser
 from rest_framework.permissions import IsAdminUser
 from rest_framework.request import Request
+from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from brokers.scope import DATE_PARAMETER, requested_selection, user_of
+from brokers.letters import letter_of
+from brokers.notices import notices_of
+from brokers.scope import DATE_PARAMETER, officer_of, requested_selection, user_of
 from depository.register.holdings import accounts_of
 from foundation.market import present, the_market
 from foundation.models import Load
 from foundation.outbox import outbox_of, write_outgoing
 from foundation.uploads import write_upload
+from foundation.web.refusals import REFUSAL, check_form
+from guarantee_fund.collateral.pages import ScanForm, guarantees_seen_by
+from guarantee_fund.models import Guarantee, Scan
 from settlement.documents.holdings_statements import statement_of
 from taswiya.outbox import WRITERS
 
@@ -64,3 +72,41 @@ class UploadedFile(FileView):
         """An upload that awaits approval, for its approver to read. Staff only."""
         load = get_object_or_404(Load, pk=id, awaits_approval=True)
         return attachment(load.file_name, partial(write_upload, load), "application/octet-stream")
+
+
+class Letter(FileView):
+    @extend_schema(responses=BINARY)
+    def get(self, request: Request, id: int) -> FileResponse:
+        """A notice as a PDF, in Arabic and English."""
+        notice = get_object_or_404(notices_of(user_of(request).member_id), pk=id)
+        return attachment(f"notice-{id}.pdf", lambda out: out.write(letter_of(notice)))
+
+
+class ScanSerializer(serializers.Serializer[Any]):
+    id = serializers.IntegerField(read_only=True)
+    file = serializers.FileField(write_only=True)
+
+
+class Scans(APIView):
+    parser_classes = [MultiPartParser]
+
+    @extend_schema(responses=ScanSerializer(many=True))
+    def get(self, request: Request, id: int) -> Response:
+        """The scanned letters of a guarantee."""
+        guarantee = get_object_or_404(guarantees_seen_by(user_of(request)), pk=id)
+        return Response(ScanSerializer(guarantee.scans.defer("content"), many=True).data)
+
+    @extend_schema(request=ScanSerializer, responses={201: ScanSerializer, 400: REFUSAL})
+    def post(self, request: Request, id: int) -> Response:
+        """Attach one. Officers only."""
+        officer = officer_of(request)
+        form = check_form(ScanForm(request.POST, request.FILES))
+        return Response(ScanSerializer(form.submit(get_object_or_404(Guarantee, pk=id), officer.actor)).data, 201)
+
+
+class ScanFile(FileView):
+    @extend_schema(responses=BINARY)
+    def get(self, request: Request, id: int) -> FileResponse:
+        """One scanned letter."""
+        scan = get_object_or_404(Scan, pk=id, guarantee__in=guarantees_seen_by(user_of(request)))
+        return attachment(str(scan), lambda out: out.write(scan.content))

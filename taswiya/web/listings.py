@@ -71,7 +71,11 @@ def _page(listing: Listing, request: HttpRequest) -> HttpResponse:
         rows = [
             (
                 [_cell(each, row) for each in fields],
-                [(link.label, _address(link, request)) for link in listing.links(record) if link.action in allowed],
+                [
+                    (link.label, _address(link, request))
+                    for link in listing.links(record)
+                    if _may_follow(link, user, allowed)
+                ],
             )
             for record, row in ((record, listing.row(record)) for record in page)
         ]
@@ -79,14 +83,20 @@ def _page(listing: Listing, request: HttpRequest) -> HttpResponse:
     return render_page(request, "taswiya/listing.html", str(listing.title), context)
 
 
+def _may_follow(link: Link, user: User, actions: set[str]) -> bool:
+    return link.action in actions and (user.is_staff or not link.for_staff)
+
+
 def _cell(field: Field, row: dict[str, Any]) -> dict[str, Any]:
     value = row[field.name]
+    if not field.is_badge:
+        return {"kind": field.kind, "value": field.choices[value]}
     return {"kind": field.kind, "value": value, "label": field.choices.get(value)}
 
 
 def listing_pages(*, for_members: bool) -> list[tuple[str, Callable[..., HttpResponse], str]]:
     shown = [listing for listing in LISTINGS.values() if listing.for_members or not for_members]
-    return [(f"{listing.name.replace('_', '-')}/", partial(_page, listing), listing.name) for listing in shown]
+    return [(listing.path, partial(_page, listing), listing.name) for listing in shown]
 
 
 def listing_view(listing: Listing) -> Callable[..., Any]:

@@ -17,6 +17,7 @@ from foundation.messages import Message
 from foundation.models import AuditEntry, Load, Proposal
 from foundation.reports import Selection
 from foundation.web.paging import page_of, render_page
+from guarantee_fund.collateral.pages import funds_attention, standing_of
 from guarantee_fund.requirements.in_force import positions, totals
 from settlement.charts import nets_charts
 from settlement.cycle.pages import dues_of
@@ -46,6 +47,7 @@ def console_page(request: HttpRequest) -> HttpResponse:
         "awaiting": _awaiting(None),
         "brokers": Member.objects.filter(kind=Member.Kind.BROKER).count(),
         "custodians": Member.objects.filter(kind=Member.Kind.CUSTODIAN).count(),
+        "fund": funds_attention(),
         "totals": totals(in_force),
         "largest": sorted(in_force, key=lambda position: -position.total)[:8],
         "upcoming": upcoming(market, 5),
@@ -62,6 +64,7 @@ def member_page(request: HttpRequest, number: int | None = None) -> HttpResponse
     context = {
         "member": member,
         "awaiting": _awaiting(member.pk),
+        "standing": standing_of(member),
         "dues": dues_of(member),
         "position": next(positions(selection), None),
         "charts": nets_charts(request, member, selection),

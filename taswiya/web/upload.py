@@ -22,6 +22,7 @@ KINDS = {
     "securities": _("Securities"),
     "holidays": _("Holidays"),
     "holdings": _("Holdings"),
+    "collateral": _("Collateral"),
 }
 LOADED_KINDS = KINDS
 _FROM_THE_FILE = ("", _("Work it out from the file"))

@@ -158,3 +158,12 @@ def test_random_days_with_many_deficits_end_as_if_every_contract_had_been_delive
     assert {account: cycle.units(account) for account in accounts} == expected
     assert {code: sum(float(p[2]) for p in cycle.payouts() if p[1] == code) for code in cash} == cash
     assert set(cycle.deficits().values()) == {"cured"}
+
+
+def test_a_cut_off_for_late_cures_alone_leaves_a_prepayment_where_it_is(cycle):
+    cycle.sell("A/101", "B", 61, direct=True)
+    cycle.run_until(f"{T2} 11:00")
+    cycle.perform("deposit", **CLIENT, quantity=1)
+    cycle.pay("D", "500")
+    cycle.run_until(f"{T3} 11:00")
+    assert (cycle.units("B/house"), cycle.payouts()) == (61, [])

@@ -68,14 +68,14 @@ def test_a_step_that_must_refuse_alerts_holds_up_nothing_and_is_tried_again(db, 
 
 
 def test_a_fault_undoes_its_step_and_holds_up_those_after_it(db, tmp_path, monkeypatch):
-    market, real = traded_market(tmp_path), steps.recalculate
+    market, real = traded_market(tmp_path), steps.recalculate_and_claim
 
     def break_down(**arguments):
         real(**arguments)
         raise RuntimeError
 
     with monkeypatch.context() as patch:
-        patch.setattr(steps, "recalculate", break_down)
+        patch.setattr(steps, "recalculate_and_claim", break_down)
         with pytest.raises(SystemExit):
             market.command("run_until", "2025-01-05 09:00")
     assert (calculations(), StepRun.objects.filter(step__startswith="recalc").count(), open_alerts().count()) == (

@@ -4,7 +4,7 @@ import pytest
 from django.db import connection
 
 from foundation.alerts import open_alerts
-from taswiya.verification import verify
+from taswiya.verification import CHECKS, verify
 from tests.cycle import T1, T2, Cycle
 from tests.market import OPERATOR
 
@@ -27,7 +27,7 @@ def busy(register):
 
 
 def test_sound_books_pass(busy):
-    assert [line.split()[0] for line in busy.command("verify")[0].splitlines()] == ["ok"] * 8
+    assert [line.split()[0] for line in busy.command("verify")[0].splitlines()] == ["ok"] * len(CHECKS)
     busy.run_until("2025-02-02 17:00")
     assert not open_alerts().exists()
 
@@ -66,7 +66,7 @@ def test_a_holding_with_no_entries_is_found_and_a_clean_check_clears_the_alert(b
 
     with guards_off() as cursor:
         cursor.execute("DELETE FROM depository_holding WHERE free = 5")
-    assert [row["findings"] for row in officer.post("/api/v1/verifications/").json()] == [[]] * 8
+    assert [row["findings"] for row in officer.post("/api/v1/verifications/").json()] == [[]] * len(CHECKS)
     assert not open_alerts().exists()
     assert not any(verify(by=OPERATOR).values())
 

@@ -12,7 +12,7 @@ from foundation.language import say
 from foundation.market import present, the_market
 from foundation.messages import Refusal
 from taswiya.management.base import MarketCommand
-from taswiya.outbox import deliver_urgent
+from taswiya.outbox import deliver_mail, deliver_urgent
 from taswiya.timetable import run_until
 
 FURTHEST_YEARS = 10
@@ -42,6 +42,7 @@ class Command(MarketCommand):
             self.warn("This time is in the future, and the market's present never goes back.")
         outcome = run_until(moment)
         deliver_urgent()
+        deliver_mail()
         for at, message in outcome.told:
             self.stdout.write(f"{at:%Y-%m-%d %H:%M}  {message}")
         for warning in dict.fromkeys(map(str, outcome.warnings)):

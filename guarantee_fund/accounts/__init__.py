@@ -1,0 +1,1 @@
+"""The Fund's own accounts (By-Law 20 to 24, 27)."""

@@ -1,0 +1,1 @@
+"""A member's way in, its standing, and its way out."""

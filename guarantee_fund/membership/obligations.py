@@ -1,0 +1,84 @@
+"""What a member owes the Fund and the Center, and what it still has open."""
+
+from django.db.models import Q
+
+from brokers.models import Member, Suspension
+from brokers.standing import suspensions_on
+from foundation.messages import Message
+from foundation.models import Book
+from guarantee_fund.collateral.claims import open_claims, remedy
+from guarantee_fund.collateral.cover import Cover
+from settlement.bank.accounts import account_of, how_to_pay
+from settlement.bank.references import FEES, Reference
+from settlement.billing.invoices import Bill, bills
+from settlement.cycle.funding import fundings, unspent_lines
+from settlement.cycle.holdings_check import undelivered
+from settlement.models import HeldSale, Net, TradeDay
+from trading.models import Contract
+from trading.parties import ROLES
+
+
+def unpaid_bills(member: Member, cover: Cover) -> list[Bill]:
+    return [bill for bill in bills(member.pk, cover.on) if bill.outstanding.amount]
+
+
+def _pay(bill: Bill) -> list[Message]:
+    invoice = bill.invoice
+    return [
+        Message(
+            "pay_invoice",
+            "Pay {amount} on invoice {number}, due on {date}.",
+            amount=bill.outstanding,
+            number=invoice.pk,
+            date=bill.due_on,
+        ),
+        how_to_pay(Book.CENTER, account_of(Book.CENTER, invoice.currency), str(Reference(FEES, invoice.member_id))),
+    ]
+
+
+def tasks_of(member: Member, cover: Cover) -> list[list[Message]]:
+    """Everything that it must do for the Fund and the Center, each as a sentence and then its particulars."""
+    tasks = [
+        [*remedy(claim, cover), *([Message("due", "It is due on {date}.", date=claim.due_on)] if claim.due_on else [])]
+        for claim in open_claims().filter(member=member)
+    ]
+    tasks += map(_pay, unpaid_bills(member, cover))
+    decided = suspensions_on().filter(member=member, reason=Suspension.Reason.DECISION)
+    return tasks + [
+        [Message("ask_center", "Ask the Center to lift its decision."), Message.from_json(each.cause)]
+        for each in decided
+    ]
+
+
+def debts_of(member: Member, cover: Cover) -> list[Message]:
+    """A net that is not yet due is no debt."""
+    clock, debts = cover.clock, [task[0] for task in tasks_of(member, cover)]
+    for funding in fundings(clock.today, extra=clock.today):
+        for standing in funding.standings.values():
+            is_late = clock.at("cut_off", funding.due_on) <= clock.now or standing.paid < 0
+            if standing.member == member and standing.short and is_late:
+                debts.append(
+                    Message("pay_settlement", "Pay {amount} for settlement.", amount=standing.money(standing.short))
+                )
+    if undelivered().filter(member=member, state=HeldSale.State.SUSPENDED).exists():
+        debts.append(Message("cure", "Cure your suspended sales."))
+    return debts
+
+
+def open_business(member: Member, cover: Cover) -> list[Message]:
+    """Whatever keeps a former member's collateral with the Fund (By-Law 25)."""
+    found = debts_of(member, cover)
+    is_party = Q(*((role, member) for role in ROLES), _connector=Q.OR)
+    unsettled = list(TradeDay.objects.filter(status__in=TradeDay.UNSETTLED).values_list("date", flat=True))
+    if (
+        Contract.objects.filter(is_party, trade_date__in=unsettled, is_cancelled=False).exists()
+        or undelivered()
+        .filter(Q(member=member) | Q(from_account__member=member) | Q(to_account__member=member))
+        .exists()
+        or unspent_lines().filter(member=member, amount__lt=0).exists()
+    ):
+        found.append(Message("unsettled", "Some of its contracts have not settled."))
+    unbilled = Net.objects.filter(member=member, day__batch__isnull=False, day__billed=None)
+    if member.kind == Member.Kind.BROKER and unbilled.exists():
+        found.append(Message("unbilled", "Its last trading fees have not been billed yet."))
+    return found

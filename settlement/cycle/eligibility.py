@@ -1,0 +1,43 @@
+"""Contracts of members that should not have traded."""
+
+from collections.abc import Iterator
+from datetime import date
+
+from django.db.models import Q
+
+from brokers.models import Member, Suspension
+from brokers.standing import suspensions_on
+from foundation.messages import Message
+from trading.models import Contract
+from trading.parties import ROLES
+
+
+def _first_contract(member: Member, day: date, among: Q) -> Contract | None:
+    roles = [role for role, kind in ROLES.items() if kind == member.kind]
+    return Contract.objects.filter(among, Q(**{roles[0]: member}) | Q(**{roles[1]: member}), trade_date=day).first()
+
+
+def barred(day: date, among: Q) -> Iterator[tuple[int | None, Message]]:
+    """Each line and cause. The Fund holds nothing of a member that has not completed its admission, or has left."""
+    waiting = Suspension.objects.filter(Q(until=None) | Q(until__gt=day), reason=Suspension.Reason.ADMISSION)
+    for member in Member.objects.filter(Q(pk__in=waiting.values("member")) | Q(terminated_on__lt=day)):
+        if contract := _first_contract(member, day, among):
+            cause = Message(
+                "may_not_trade",
+                "{member} may not trade on {date}: its admission is not complete, or its membership has ended.",
+                member=member.code,
+                date=day,
+            )
+            yield contract.line, cause
+
+
+def suspended_traders(day: date, among: Q) -> Iterator[Message]:
+    """The Market was told to stop them. What it traded all the same is a fact, and settles."""
+    for member in Member.objects.filter(pk__in=suspensions_on(day).filter(since__lt=day).values("member")):
+        if _first_contract(member, day, among):
+            yield Message(
+                "traded_while_suspended",
+                "{member} has contracts on {date}, when it was suspended. They settle as usual. Tell the Market.",
+                member=member.code,
+                date=day,
+            )
