@@ -2,11 +2,13 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
+from datetime import datetime, tzinfo
 from typing import Any, NamedTuple
 
 from django.db.models import QuerySet
 
 from foundation.language import say
+from foundation.market import the_market
 from foundation.reports import Selection
 from foundation.tables.writer import Report
 
@@ -15,7 +17,7 @@ Row = dict[str, Any]
 
 @dataclass(frozen=True)
 class Field:
-    """`kind` is text, date, time, count, amount or message. `choices` has a label for each value."""
+    """`kind` is text, prose, date, time, count, amount or message. `choices` has a label for each value."""
 
     name: str
     label: Any
@@ -38,6 +40,10 @@ class Link(NamedTuple):
 
 def action_link(label: Any, action: str, **query: object) -> Link:
     return Link(label, "admin:action", (action,), query, action)
+
+
+def _on_the_clock(value: Any, zone: tzinfo) -> Any:
+    return value.astimezone(zone).isoformat(timespec="seconds") if isinstance(value, datetime) else value
 
 
 @dataclass(frozen=True)
@@ -83,7 +89,8 @@ class Listing:
     def report(self, selection: Selection) -> Report:
         found = self.query(selection)
         records = found.iterator(2000) if isinstance(found, QuerySet) else found
-        rows = map(self.plain_row, records)
+        zone = the_market().zone
+        rows = ({name: _on_the_clock(value, zone) for name, value in self.plain_row(each).items()} for each in records)
         return Report(self.name, tuple(each.name for each in self.fields), rows, lambda: self._for_reading(rows))
 
     def _for_reading(self, rows: Iterable[Row]) -> Report:

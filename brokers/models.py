@@ -71,6 +71,7 @@ class User(AbstractUser):
         ADMINISTRATOR = "administrator", _("Administrator")
         OFFICER = "officer", _("Officer")
         AUDITOR = "auditor", _("Auditor")
+        EXCHANGE = "exchange", _("Exchange's feed")
         MEMBER = "member", _("Member's user")
 
     role = models.CharField(
@@ -118,7 +119,7 @@ class User(AbstractUser):
 
     @property
     def may_propose(self) -> bool:
-        return self.role != self.Role.AUDITOR
+        return self.role not in (self.Role.AUDITOR, self.Role.EXCHANGE)
 
     @property
     def actor(self) -> Actor:
@@ -171,7 +172,7 @@ class Suspension(models.Model):
         ADMISSION = "admission", _("Admission not complete")
         CASH = "cash", _("Claim for cash missed")
         GUARANTEE = "guarantee", _("Claim for a guarantee missed")
-        FEES = "fees", _("Fees overdue")
+        DEBTS = "debts", _("Other debts overdue")
         DECISION = "decision", _("Decision of the Center")
 
     member = models.ForeignKey(Member, models.PROTECT, related_name="suspensions")

@@ -108,6 +108,7 @@ def _load(load: Load, loader: Loader, now: datetime) -> None:
     market = the_market()
     if earlier := earlier_load(load, loader):
         with transaction.atomic():
+            load.awaits_approval = False
             repeat_load(load, earlier)
             load.parts.all().delete()
         return

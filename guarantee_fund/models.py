@@ -173,6 +173,7 @@ class Claim(models.Model):
     amount = amount_field(help_text="What was missing when it was issued.")
     currency = models.CharField(max_length=3)
     issued_on = models.DateField()
+    posted_on = models.DateField(help_text="When this requirement was first claimed. The deadline counts from it.")
     days = models.PositiveSmallIntegerField(null=True, help_text="Business days to meet it. None on admission.")
     due_on = models.DateField(null=True)
     missed_on = models.DateField(null=True)

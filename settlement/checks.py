@@ -39,10 +39,13 @@ _UNITS_AGAINST_CONTRACTS = """
     FROM (
         SELECT account_id, security_id FROM (
             SELECT side.account_id, security_id, incoming, outgoing
-            FROM trading_contract JOIN settlement_tradeday day ON day.date = trade_date, LATERAL (
+            FROM trading_contract c JOIN settlement_tradeday day ON day.date = trade_date, LATERAL (
                 VALUES (to_account_id, quantity, 0), (from_account_id, 0, quantity)
             ) side (account_id, incoming, outgoing)
-            WHERE day.batch_id IS NOT NULL AND NOT is_cancelled
+            WHERE day.batch_id IS NOT NULL AND NOT is_cancelled AND NOT EXISTS (
+                SELECT FROM settlement_heldsale held WHERE cancelled_on IS NOT NULL
+                    AND (held.trade_date, held.security_id, held.number) = (c.trade_date, c.security_id, c.number)
+            )
             UNION ALL
             SELECT account_id, security_id, -greatest(quantity, 0), least(quantity, 0) FROM depository_entry
             WHERE journal_id IN (SELECT journal_id FROM settlement_settlement)
@@ -93,7 +96,9 @@ _BOOKS_AGAINST_BANK = """
         SELECT earliest.opening + coalesce(sum(amount), 0) AS balance
         FROM foundation_cashentry entry JOIN foundation_cashjournal journal ON journal.id = journal_id
         WHERE (entry.book, entry.account, entry.currency) = ('settlement', 'bank', latest.currency)
-            AND detail IN (latest.account, '') AND business_date BETWEEN earliest.first_day AND latest.last_day
+            AND (detail = '' OR strpos(detail, latest.account) > 0
+                OR detail IN (SELECT alias FROM settlement_bankaccount WHERE iban = latest.account))
+            AND business_date BETWEEN earliest.first_day AND latest.last_day
             AND (business_date < latest.last_day OR journal.id <= latest.last_journal OR kind = 'bank_line.assigned')
     ) books
     WHERE books.balance <> latest.closing

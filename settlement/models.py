@@ -130,7 +130,6 @@ class HeldSale(models.Model):
     is_direct = models.BooleanField()
     state = models.CharField(max_length=16, choices=State)
     batch = models.ForeignKey(Batch, models.PROTECT, related_name="+")
-    last_journal = models.BigIntegerField(help_text="The latest journal when it was last checked.")
     suspended_on = models.DateField(null=True, help_text="Empty if it only ever waited, which is no deficit.")
     cured_on = models.DateField(null=True)
     cancelled_on = models.DateField(null=True)
@@ -143,6 +142,16 @@ class HeldSale(models.Model):
 
     def __str__(self) -> str:
         return f"{self.day_id} {self.contract}"
+
+
+class LastCheck(models.Model):
+    """The sales that are held back have been checked against every journal up to this one."""
+
+    id = models.PositiveSmallIntegerField(primary_key=True, default=1)
+    journal = models.BigIntegerField()
+
+    def __str__(self) -> str:
+        return str(self.journal)
 
 
 class Position(models.Model):
@@ -230,6 +239,7 @@ class BankLine(models.Model):
     value_date = models.DateField(db_index=True)
     booked_on = models.DateField()
     reference = models.TextField(blank=True, db_index=True)
+    references = models.JSONField(help_text="Every reference that the bank has given it, in any format.")
     text = models.TextField(blank=True)
     counterparty_iban = models.TextField(blank=True)
     is_reversal = models.BooleanField()
@@ -238,6 +248,7 @@ class BankLine(models.Model):
     member = models.ForeignKey(Member, models.PROTECT, null=True, related_name="+")
     purpose = models.CharField(max_length=16, choices=Purpose, blank=True)
     for_day = models.DateField(null=True, help_text="The trade date in its payment reference.")
+    is_doubtful = models.BooleanField(default=False, help_text="It may be a stored line, told in another format.")
     is_undone = models.BooleanField(default=False, help_text="A later line has reversed it.")
     settlement = models.ForeignKey(Settlement, models.PROTECT, null=True, related_name="lines")
     instruction = models.ForeignKey("Instruction", models.PROTECT, null=True, related_name="lines")

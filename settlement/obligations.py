@@ -105,6 +105,7 @@ def _sides_of(selection: Selection, party: str, side: str) -> QuerySet[Any, Any]
             When(stays, then=Value("net")),
             default=Value("custody"),
         ),
+        routed_to=F(f"{'to' if side == 'buy' else 'from'}_account__number"),
         decision=F(f"{party}_decision"),
         delivery=Case(When(is_cancelled=True, then=Value("cancelled")), default=_delivery(side)),
     )
@@ -114,6 +115,7 @@ def _delivery(side: str) -> Coalesce:
     """A buyer is told only that its purchase is delayed, and not why."""
     held = HeldSale.objects.filter(day=OuterRef("trade_date"), security=OuterRef("security"), number=OuterRef("number"))
     of_sale = Case(
+        When(cancelled_on__isnull=False, then=Value("cancelled")),
         When(settlement__isnull=False, then=Value("settled")),
         When(state=HeldSale.State.COVERED, then=Value("pending")),
         When(state=HeldSale.State.SUSPENDED, then=Value("suspended" if side == "sell" else "delayed")),

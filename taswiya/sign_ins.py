@@ -11,6 +11,7 @@ from brokers.users import add_user, holder_of, issue_token, new_password, passwo
 from foundation import audit
 from foundation.audit import Actor
 from guarantee_fund.models import Requirement
+from guarantee_fund.requirements.in_force import in_force
 from taswiya.home import Home
 
 FILE = "sign-ins.json"
@@ -28,7 +29,7 @@ def ready_made_sign_ins(home: Home, *, by: Actor) -> SignIns:
     with suppress(ValueError, TypeError):
         sign_ins = SignIns(**json.loads(home.read(FILE)))
     # The broker with the largest cash contribution has the most to show.
-    largest = Requirement.objects.filter(kind=Requirement.Kind.CASH).order_by("-as_of", "-amount", "id")[0]
+    largest = in_force(None).filter(kind=Requirement.Kind.CASH).order_by("-amount", "id")[0]
     members: dict[str, Member | None] = {"admin": None, "officer": None, "broker": largest.member}
     if custodian := Member.objects.filter(kind=Member.Kind.CUSTODIAN).first():
         members["custodian"] = custodian

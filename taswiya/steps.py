@@ -46,10 +46,8 @@ def _on_business_days(hour: str) -> Hour:
 
 
 def _closing_time(day: date, rules: Rules) -> time | None:
-    """A day that has contracts closes even if it has since been made a holiday."""
-    is_due = rules.calendar.is_business_day(day) or (
-        day in rules.calendar.holidays and TradeDay.objects.filter(date=day).exists()
-    )
+    """A day that has contracts closes even if it has since been made a holiday or a weekend day."""
+    is_due = rules.calendar.is_business_day(day) or TradeDay.objects.filter(date=day).exists()
     return rules.value("timetable.close", day) if is_due else None
 
 

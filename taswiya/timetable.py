@@ -100,15 +100,15 @@ def _retry_earlier(due: Due, market: Market, outcome: Outcome) -> bool:
 
 def upcoming(market: Market, count: int) -> list[Due]:
     now = present(market)
-    ahead = _not_yet_run(market, now.date(), now.date() + timedelta(days=366))
-    return list(islice((due for due in ahead if due.at > now and not due.step.is_routine), count))
+    ahead = _not_yet_run(market, now.date(), now.date() + timedelta(days=366), with_routine=False)
+    return list(islice((due for due in ahead if due.at > now), count))
 
 
-def _not_yet_run(market: Market, first: date, last: date) -> Iterator[Due]:
-    rules = Rules()
+def _not_yet_run(market: Market, first: date, last: date, *, with_routine: bool = True) -> Iterator[Due]:
+    rules, steps = Rules(), [step for step in steps_of(market) if with_routine or not step.is_routine]
     done = set(StepRun.objects.filter(business_date__gte=first).values_list("step", "business_date"))
     for day in days_between(first, last):
-        hours = [(step, step.due(day, rules)) for step in steps_of(market) if (step.name, day) not in done]
+        hours = [(step, step.due(day, rules)) for step in steps if (step.name, day) not in done]
         due = [Due(step, day, datetime.combine(day, hour, market.zone)) for step, hour in hours if hour is not None]
         yield from sorted(due, key=lambda due: due.at)
 

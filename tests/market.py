@@ -82,9 +82,9 @@ class TestMarket:
         path.write_bytes(content.encode() if isinstance(content, str) else content)
         return path
 
-    def load_paths(self, kind, paths, by=OPERATOR, **options):
+    def load_paths(self, kind, paths, by=OPERATOR, today=TODAY, **options):
         loads = []
-        batch = Batch(kind, Options(**options), the_market(), TODAY, by, lambda name: no_progress)
+        batch = Batch(kind, Options(**options), the_market(), today, by, lambda name: no_progress)
         self.review = batch.load(paths, loads.append)
         return loads
 
@@ -132,7 +132,7 @@ class TestMarket:
         return {f"{r['member']}/{r['account']} {r['symbol']}": (r["quantity"], r["free"]) for r in rows}
 
     def perform(self, action, **arguments):
-        pairs = (f"{name}={value}" for name, value in {"reference": "Test", **arguments}.items())
+        pairs = (f"{name}={value}" for name, value in {"reference": "Test", **arguments}.items() if value is not None)
         return self.command("perform", action, *pairs)[0]
 
     def set_rule(self, key, value, since):

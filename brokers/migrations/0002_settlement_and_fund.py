@@ -20,6 +20,23 @@ class Migration(migrations.Migration):
             name="terminated_on",
             field=models.DateField(editable=False, null=True),
         ),
+        migrations.AlterField(
+            model_name="user",
+            name="role",
+            field=models.CharField(
+                choices=[
+                    ("administrator", "Administrator"),
+                    ("officer", "Officer"),
+                    ("auditor", "Auditor"),
+                    ("exchange", "Exchange's feed"),
+                    ("member", "Member's user"),
+                ],
+                default="auditor",
+                help_text="An auditor reads. An officer also loads, edits and recalculates. An administrator also manages users.",
+                max_length=16,
+                verbose_name="role",
+            ),
+        ),
         migrations.CreateModel(
             name="Notice",
             fields=[
@@ -63,7 +80,7 @@ class Migration(migrations.Migration):
                             ("admission", "Admission not complete"),
                             ("cash", "Claim for cash missed"),
                             ("guarantee", "Claim for a guarantee missed"),
-                            ("fees", "Fees overdue"),
+                            ("debts", "Other debts overdue"),
                             ("decision", "Decision of the Center"),
                         ],
                         max_length=16,

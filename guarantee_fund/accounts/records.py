@@ -106,6 +106,7 @@ def _report(selection: Selection) -> list[Row]:
             "as_at": last,
             "section": line.section,
             "item": line.item,
+            "is_total": not line.member and line.item in ("assets", "liabilities", "result", "closing"),
             "holder": line.member and line.member.code,
             "currency": currency,
             "amount": Money(line.amount, currency).amount,

@@ -120,6 +120,7 @@ def _claim(
         return None
     has_deadline = not on_admission and not (old and old.days is None)
     days = clock.rules.value(f"claim.{kind}_days", clock.today) if has_deadline else None
+    posted_on = old.posted_on if old and old.required == required else clock.today
     claim = Claim.objects.create(
         member=member,
         kind=kind,
@@ -129,7 +130,8 @@ def _claim(
         currency=clock.market.currency,
         issued_on=clock.today,
         days=days,
-        due_on=days and _due_on(clock.today, days, clock),
+        posted_on=posted_on,
+        due_on=days and _due_on(posted_on, days, clock),
     )
     subject = Message(
         "claim.issued",
@@ -188,7 +190,7 @@ def review_claims(cover: Cover, *, by: Actor) -> None:
                 _figures(None, claim.kind, claim.required, cover.lodged(claim.member, claim.kind), cover)[0],
             )
         elif claim.days and not claim.missed_on:
-            due_on = _due_on(claim.issued_on, claim.days, clock)
+            due_on = _due_on(claim.posted_on, claim.days, clock)
             if due_on != claim.due_on and clock.at("end_of_day", due_on) > clock.now:
                 claim.due_on = due_on
                 claim.save(update_fields=["due_on"])
@@ -205,7 +207,7 @@ def claim_again_if_reversed(cover: Cover, *, by: Actor) -> None:
         if claim.status == Claim.Status.MET
         and outstanding(claim, cover)
         and cover.lodged(claim.member, CASH) < cover.required(claim.member, CASH)
-        and not claim.member.refunds.filter(requested_on__gte=claim.issued_on).exists()
+        and not claim.member.refunds.filter(requested_on__gte=claim.issued_on, payout__isnull=False).exists()
     ]
     if short:
         claim_shortfalls(short, [CASH], by=by)

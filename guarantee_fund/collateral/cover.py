@@ -9,6 +9,7 @@ from functools import cached_property
 from django.db.models import Q, QuerySet, Sum
 
 from brokers.models import Member
+from foundation.calendar import LATEST
 from foundation.cash import Head, entries_in
 from foundation.messages import Refusal
 from foundation.models import Book
@@ -65,6 +66,15 @@ class Cover:
         if found := self.requirement(member, kind):
             return found.amount
         return self.clock.rules.value(f"{kind}.minimum", self.on) if member.kind == Member.Kind.BROKER else Decimal()
+
+
+def least_to_keep(member: Member, kind: str, cover: Cover) -> Decimal:
+    """What it may not take back: its requirement, or a higher one that is already calculated as of a later date."""
+    return max(
+        cover.required(member, kind),
+        *in_force(LATEST, member.pk).filter(kind=kind).values_list("amount", flat=True),
+        Decimal(),
+    )
 
 
 def check_fund_is_open() -> None:

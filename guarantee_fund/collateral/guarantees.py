@@ -17,7 +17,7 @@ from foundation.messages import Message, Refusal
 from foundation.models import Book
 from foundation.money import Money
 from foundation.tables.limits import MIB
-from guarantee_fund.collateral.cover import GUARANTEE, Cover, check_is_member
+from guarantee_fund.collateral.cover import GUARANTEE, Cover, check_is_member, least_to_keep
 from guarantee_fund.models import Claim, Guarantee, Scan
 from settlement.cycle.schedule import Clock
 
@@ -142,10 +142,13 @@ def release(old: Guarantee, *, reason: str, by: Actor) -> Message:
 
 
 def _end(old: Guarantee, ending: str, on: date, new: Guarantee | None, clock: Clock) -> None:
-    """Cover may fall only as far as the requirement, on that day and on each later day on which it changes anyway."""
+    """Cover may fall only as far as the requirement, on that day and when others end or are soon to expire."""
     member = old.member
     later = member.guarantees.filter(ended_on__gt=on).values_list("ended_on", flat=True)
-    days = sorted({max(on, clock.today), *filter(None, later)})
+    soon = on + max(clock.rules.value("collateral.warning_days", clock.today)) * DAY
+    expiries = [*member.guarantees.values_list("expires_on", flat=True), new and new.expires_on]
+    lapses = (day + DAY for day in expiries if day and max(on, clock.today) <= day < soon)
+    days = sorted({max(on, clock.today), *filter(None, later), *lapses})
     before = [Cover(clock, day).lodged(member, GUARANTEE) for day in days]
     Guarantee.objects.filter(pk=old.pk).update(ended_on=on, ending=ending)
     if new:
@@ -153,7 +156,10 @@ def _end(old: Guarantee, ending: str, on: date, new: Guarantee | None, clock: Cl
     claimed = member.claims.filter(kind=GUARANTEE, status=Claim.Status.OPEN).values_list("required", flat=True).first()
     for day, had in zip(days, before, strict=True):
         cover = Cover(clock, day)
-        left, required = cover.lodged(member, GUARANTEE), max(cover.required(member, GUARANTEE), claimed or Decimal())
+        left, required = (
+            cover.lodged(member, GUARANTEE),
+            max(least_to_keep(member, GUARANTEE, cover), claimed or Decimal()),
+        )
         if left < min(had, required):
             raise Refusal(
                 "below_requirement",

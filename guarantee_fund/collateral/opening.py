@@ -62,6 +62,13 @@ def _cash(member: Member, amount: Money, row: dict[str, Any], job: Job) -> str:
             raise _differs(member)
         return "unchanged"
     check_is_member(member)
+    if not row["reference"] and OpeningCash.objects.filter(member=member).exists():
+        raise Refusal(
+            "opened_already",
+            "{member} already has its opening cash. Load later cash as a payment, "
+            "or give a further opening amount a reference.",
+            member=member.code,
+        )
     if row["date"] <= (closed := closed_until(Book.FUND)):
         raise Refusal("period_closed", "The period up to {date} is closed, and its results never change.", date=closed)
     OpeningCash.objects.create(**key, amount=amount.amount)

@@ -16,7 +16,7 @@ from foundation.locks import Lock, lock
 from foundation.messages import Message, Refusal, joined
 from foundation.models import Book
 from foundation.money import Money
-from guarantee_fund.collateral.cover import CASH, Cover, check_is_member, contributions_on
+from guarantee_fund.collateral.cover import CASH, Cover, check_is_member, contributions_on, least_to_keep
 from guarantee_fund.membership.obligations import debts_of
 from guarantee_fund.models import Refund
 from settlement.bank.payouts import new_payout
@@ -28,7 +28,7 @@ def surplus_of(member: Member, cover: Cover, *, besides: Refund | None = None) -
     """Money that is dated later does not count yet, but money that is to leave later is already gone."""
     asked = member.refunds.filter(status=Refund.Status.REQUESTED).exclude(pk__gte=besides.pk if besides else 2**62)
     held = min(cover.lodged(member, CASH), contributions_on(LATEST)[member.pk])
-    spare = held - cover.required(member, CASH) - asked.aggregate(total=Sum("amount", default=0))["total"]
+    spare = held - least_to_keep(member, CASH, cover) - asked.aggregate(total=Sum("amount", default=0))["total"]
     return cover.money(max(Decimal(), spare))
 
 

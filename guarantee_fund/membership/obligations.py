@@ -42,7 +42,7 @@ def tasks_of(member: Member, cover: Cover) -> list[list[Message]]:
         [*remedy(claim, cover), *([Message("due", "It is due on {date}.", date=claim.due_on)] if claim.due_on else [])]
         for claim in open_claims().filter(member=member)
     ]
-    tasks += map(_pay, unpaid_bills(member, cover))
+    tasks += [*map(_pay, unpaid_bills(member, cover)), *([debt] for debt in arrears_of(member, cover))]
     decided = suspensions_on().filter(member=member, reason=Suspension.Reason.DECISION)
     return tasks + [
         [Message("ask_center", "Ask the Center to lift its decision."), Message.from_json(each.cause)]
@@ -51,8 +51,12 @@ def tasks_of(member: Member, cover: Cover) -> list[list[Message]]:
 
 
 def debts_of(member: Member, cover: Cover) -> list[Message]:
-    """A net that is not yet due is no debt."""
-    clock, debts = cover.clock, [task[0] for task in tasks_of(member, cover)]
+    return [task[0] for task in tasks_of(member, cover)]
+
+
+def arrears_of(member: Member, cover: Cover) -> list[Message]:
+    """In settlement. A net or a suspended sale whose cut-off has not come is no debt."""
+    clock, debts = cover.clock, []
     for funding in fundings(clock.today, extra=clock.today):
         for standing in funding.standings.values():
             is_late = clock.at("cut_off", funding.due_on) <= clock.now or standing.paid < 0
@@ -60,7 +64,7 @@ def debts_of(member: Member, cover: Cover) -> list[Message]:
                 debts.append(
                     Message("pay_settlement", "Pay {amount} for settlement.", amount=standing.money(standing.short))
                 )
-    if undelivered().filter(member=member, state=HeldSale.State.SUSPENDED).exists():
+    if undelivered().filter(member=member, state=HeldSale.State.SUSPENDED, withheld_on__isnull=False).exists():
         debts.append(Message("cure", "Cure your suspended sales."))
     return debts
 

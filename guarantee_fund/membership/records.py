@@ -59,7 +59,7 @@ MEMBERS = Listing(
         Field("guarantee", _("Guarantees"), "amount"),
         Field("cash_required", _("Cash required"), "amount"),
         Field("guarantee_required", _("Guarantee required"), "amount"),
-        Field("name", _("Name")),
+        Field("name", _("Name"), "prose"),
     ),
     standing_rows,
     dict,

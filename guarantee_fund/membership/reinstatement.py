@@ -13,21 +13,25 @@ from foundation.locks import Lock, lock
 from foundation.messages import Message, Refusal
 from guarantee_fund.collateral.claims import open_claims
 from guarantee_fund.collateral.cover import Cover, check_is_member
-from guarantee_fund.membership.obligations import tasks_of, unpaid_bills
+from guarantee_fund.membership.obligations import arrears_of, tasks_of, unpaid_bills
+from guarantee_fund.models import Liquidation
 from settlement.cycle.schedule import Clock
 
 Reason = Suspension.Reason
 
 
 def review_standing(cover: Cover, *, by: Actor) -> None:
+    """Once the Fund is liquidated, its claims are withdrawn and not met, so nobody returns on that account."""
     in_force = suspensions_on().select_related("member").order_by("member_id", "id")
     for member, group in groupby(in_force, lambda each: each.member):
+        if Liquidation.objects.exists():
+            return
         reasons = list(group)
         _lift(member, [each for each in reasons if not _stands(each, cover)], len(reasons), cover, by)
 
 
-def _has_overdue_fees(member: Member, cover: Cover) -> bool:
-    return any(bill.due_on < cover.on for bill in unpaid_bills(member, cover))
+def _has_overdue_debts(member: Member, cover: Cover) -> bool:
+    return any(bill.due_on < cover.on for bill in unpaid_bills(member, cover)) or bool(arrears_of(member, cover))
 
 
 def _stands(suspension: Suspension, cover: Cover) -> bool:
@@ -36,21 +40,21 @@ def _stands(suspension: Suspension, cover: Cover) -> bool:
         return claims.exists() or any(
             bill.invoice.pk == member.admission.fee_id for bill in unpaid_bills(member, cover)
         )
-    if suspension.reason == Reason.FEES:
-        return _has_overdue_fees(member, cover)
+    if suspension.reason == Reason.DEBTS:
+        return _has_overdue_debts(member, cover)
     return suspension.reason == Reason.DECISION or claims.filter(kind=suspension.reason).exists()
 
 
 def _lift(member: Member, cleared: list[Suspension], count: int, cover: Cover, by: Actor) -> None:
     """An unpaid fee suspends nobody, but By-Law 19(A) lets nobody return who owes the Center."""
-    if len(cleared) == count and _has_overdue_fees(member, cover):
+    if len(cleared) == count and _has_overdue_debts(member, cover):
         cause = Message(
-            "fees_overdue",
-            "{member} stays suspended until its overdue fees are paid (By-Law 19(A)).",
+            "debts_overdue",
+            "{member} stays suspended until it has met all that is overdue (By-Law 19(A)).",
             member=member.code,
         )
         suspend(
-            member, Reason.FEES, cause, [part for task in tasks_of(member, cover) for part in task], on=cover.on, by=by
+            member, Reason.DEBTS, cause, [part for task in tasks_of(member, cover) for part in task], on=cover.on, by=by
         )
     if cleared:
         lift(member, cleared, on=cover.on, by=by)

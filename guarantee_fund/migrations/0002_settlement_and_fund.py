@@ -242,6 +242,10 @@ class Migration(migrations.Migration):
                 ("currency", models.CharField(max_length=3)),
                 ("issued_on", models.DateField()),
                 (
+                    "posted_on",
+                    models.DateField(help_text="When this requirement was first claimed. The deadline counts from it."),
+                ),
+                (
                     "days",
                     models.PositiveSmallIntegerField(
                         help_text="Business days to meet it. None on admission.", null=True

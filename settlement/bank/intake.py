@@ -1,8 +1,6 @@
 """Taking in one file's lines, so that each counts once however many files tell of it."""
 
-import hashlib
 from collections import Counter
-from datetime import date
 from typing import Any
 
 from django.db.models import Max
@@ -10,7 +8,7 @@ from django.db.models import Max
 from brokers.members import find_member
 from foundation.calendar import DAY
 from foundation.loads import Job, Tally
-from foundation.messages import Message, Refusal
+from foundation.messages import Message, Refusal, listing
 from foundation.models import CashJournal
 from foundation.tables.findings import RefusalAtLine
 from foundation.tables.reader import Table
@@ -19,7 +17,10 @@ from settlement.bank.advices import Advice, Item, money_at
 from settlement.bank.lines import TABLE, book_line, book_of
 from settlement.bank.matching import Matcher
 from settlement.bank.references import references_in
+from settlement.bank.twins import KnownLines, mark_of
 from settlement.models import BankLine, Statement
+
+FAR = 60 * DAY
 
 
 class Intake:
@@ -28,36 +29,54 @@ class Intake:
         self._matcher = Matcher(job.market.currency)
         self._tally = Tally()
         self._unmatched = 0
-        self._by_date: dict[date, list[BankLine]] = {}
-        self._marks: set[str] = set()
 
     def take_table(self, table: Table) -> None:
-        repeats: Counter[str] = Counter()
+        counted: Counter[str] = Counter()
+        lines: dict[str, BankLine] = {}
         for row in table.rows():
             try:
-                self._take_row(row, repeats)
+                line = self._row_as_line(row, counted)
+                if line.reference:
+                    self._check_reference(line, lines.get(line.reference))
+                lines.setdefault(line.reference or line.marks[TABLE], line)
             except Refusal as refusal:
                 self._job.findings.error(table.name, row["line"], refusal.message)
+        self._tally["unchanged"] += table.batches.rows - len(lines)
+        self._take(list(lines.values()), table.name, is_statement=False)
+        first, last = self._job.market.start - FAR, max(self._job.today, self._job.market.start) + FAR
+        if far := [line.line for line in lines.values() if not first <= line.value_date <= last]:
+            odd = Message(
+                "far_dates",
+                "Check the dates on these lines, which are far in the past or future: {lines}",
+                lines=listing(far),
+            )
+            self._warn(table.name, odd)
 
-    def _take_row(self, row: dict[str, Any], repeats: Counter[str]) -> None:
+    def _row_as_line(self, row: dict[str, Any], counted: Counter[str]) -> BankLine:
         amount = money_at(row["line"], row["amount"], row["currency"] or self._job.market.currency)
         # One of our own references may be on several part payments. Any other is the bank's, and names one payment.
         is_ours = bool(references_in(row["reference"]))
-        described = {"text" if is_ours else "reference": row["reference"]}
-        item = Item(row["line"], amount, row["date"], row["date"], **described)
+        item = Item(
+            row["line"], amount, row["date"], row["date"], **{"text" if is_ours else "reference": row["reference"]}
+        )
         line, member = self._draft(item, book_of(row["purpose"]), ""), find_member(row["member"])
         self._matcher.take_as_stated(line, member, row["purpose"])
-        mark = _mark(line, f"{member.pk} {row['purpose']}", repeats if is_ours else Counter())
-        namesakes = BankLine.objects.filter(reference=row["reference"], marks__has_key=TABLE)
-        if other := namesakes.exclude(**{f"marks__{TABLE}": mark}).exclude(outcome=BankLine.Outcome.VOID).first():
-            raise Refusal(
-                "payment_differs",
-                "The reference {reference} is already on another payment, on line {line} of {file}.",
-                reference=row["reference"],
-                line=other.line,
-                file=other.load.file_name,
-            )
-        self._take(line, TABLE, mark, is_complete=False)
+        line.marks = {TABLE: mark_of(line, f"{member.pk} {row['purpose']}", counted if is_ours else Counter())}
+        return line
+
+    def _check_reference(self, line: BankLine, earlier: BankLine | None) -> None:
+        stored = BankLine.objects.filter(reference=line.reference, marks__has_key=TABLE).exclude(
+            outcome=BankLine.Outcome.VOID
+        )
+        for other in filter(None, (earlier, *stored)):
+            if other.marks[TABLE] != line.marks[TABLE]:
+                raise Refusal(
+                    "payment_differs",
+                    "The reference {reference} is already on another payment, on line {line} of {file}.",
+                    reference=line.reference,
+                    line=other.line,
+                    file=other.load.file_name,
+                )
 
     def take_advice(self, name: str, advice: Advice) -> None:
         advice.check_adds_up()
@@ -87,11 +106,11 @@ class Intake:
                     "not_booked", "Lines that the bank has not booked yet were left out: {count}", count=advice.unbooked
                 ),
             )
-        for item in advice.items:
-            if item.amount.amount:
-                line = self._draft(item, *accounts[item.amount.currency])
-                self._matcher.match(line)
-                self._take(line, advice.format, _mark(line, "", repeats), is_complete=bool(advice.opening))
+        lines = [self._draft(item, *accounts[item.amount.currency]) for item in advice.items if item.amount.amount]
+        for line in lines:
+            self._matcher.match(line)
+            line.marks = {advice.format: mark_of(line, "", repeats)}
+        self._take(lines, name, is_statement=bool(advice.opening))
         if advice.opening:
             self._keep_balances(advice, *accounts[advice.opening.amount.currency])
 
@@ -99,7 +118,7 @@ class Intake:
         if self._unmatched:
             self._warn(
                 self._job.reading.name,
-                Message("unmatched", "Lines that wait for staff to match them: {count}", count=self._unmatched),
+                Message("unmatched", "Bank lines that wait for staff to match them: {count}", count=self._unmatched),
             )
         return self._tally
 
@@ -118,49 +137,46 @@ class Intake:
             value_date=item.value_date,
             booked_on=item.booked_on,
             reference=item.reference,
+            references=[item.reference] if item.reference else [],
             text=item.text,
             counterparty_iban=item.iban,
             is_reversal=item.is_reversal,
         )
 
-    def _take(self, line: BankLine, form: str, mark: str, *, is_complete: bool) -> None:
-        if line.value_date not in self._by_date:
-            self._by_date[line.value_date] = list(BankLine.objects.filter(value_date=line.value_date))
-            self._marks |= {"/".join(pair) for known in self._by_date[line.value_date] for pair in known.marks.items()}
-        if f"{form}/{mark}" in self._marks:
-            self._tally["unchanged"] += 1
-        elif twin := self._twin(line, form, is_complete):
-            BankLine.objects.filter(pk=twin.pk).update(marks=twin.marks | {form: mark})
-            twin.marks[form] = mark
-            self._tally["unchanged"] += 1
-        else:
-            line.marks = {form: mark}
+    def _take(self, lines: list[BankLine], name: str, *, is_statement: bool) -> None:
+        """Each line comes with its mark. Those that are known are set aside first, and the rest booked in order."""
+        stored = BankLine.objects.filter(value_date__in={line.value_date for line in lines}).select_related("load")
+        known = KnownLines(stored)
+        repeats = known.repeats(lines)
+        fresh = known.without_twins([line for line in lines if id(line) not in repeats], is_statement=is_statement)
+        for line in fresh:
+            if other := known.doubtful_twin(line):
+                line.outcome, line.is_doubtful = BankLine.Outcome.UNMATCHED, True
+                line.explanation = Message(
+                    "may_be_twin",
+                    "It may be the same payment as bank line {number}. If it is, make it void.",
+                    number=other.pk,
+                ).to_json()
             book_line(line, by=self._job.by)
-            self._by_date[line.value_date].append(line)
-            self._tally["added"] += 1
             self._unmatched += line.outcome == BankLine.Outcome.UNMATCHED
-        self._marks.add(f"{form}/{mark}")
-
-    def _twin(self, line: BankLine, form: str, is_complete: bool) -> BankLine | None:
-        """The same payment as another format told it: the same amount and value date, and the same bank reference.
-
-        A statement lists all of its days' lines, so against one, the same member is enough.
-        """
-        alike = [
-            known
-            for known in self._by_date[line.value_date]
-            if form not in known.marks
-            and (known.amount, known.currency, known.book) == (line.amount, line.currency, line.book)
-            and known.outcome != BankLine.Outcome.VOID
+        self._tally.update(added=len(fresh), unchanged=len(lines) - len(fresh))
+        unsure = [
+            line.line
+            for line in lines
+            if not (is_statement or line.reference)
+            and (old := repeats.get(id(line)))
+            and old.load.sha256 != self._job.load.sha256
         ]
-        for known in alike:
-            if _names(known, line) or _names(line, known):
-                return known
-        if not is_complete and alike:
-            is_complete = Statement.objects.filter(
-                book=line.book, currency=line.currency, first_day__lte=line.booked_on, last_day__gt=line.booked_on
-            ).exists()
-        return next((k for k in alike if is_complete and line.member_id and k.member_id == line.member_id), None)
+        if unsure:
+            self._warn(
+                name,
+                Message(
+                    "taken_as_repeats",
+                    "These lines have no bank reference and equal stored ones, so they were not added: {lines}. "
+                    "If they are further payments, give each the bank's reference.",
+                    lines=listing(unsure),
+                ),
+            )
 
     def _keep_balances(self, advice: Advice, book: str, account: str) -> None:
         assert advice.opening is not None
@@ -181,15 +197,3 @@ class Intake:
             },
         )
         self._tally["changed"] += is_new and not self._tally["added"]
-
-
-def _names(one: BankLine, other: BankLine) -> bool:
-    return bool(one.reference) and one.reference in (other.reference, *other.text.split())
-
-
-def _mark(line: BankLine, more: str, repeats: Counter[str]) -> str:
-    """What identifies a line within its format. Lines that are alike in one statement are told apart by counting."""
-    facts = (line.account, line.money, line.value_date, line.reference or "".join(line.text.split()), more)
-    digest = hashlib.sha256("|".join(map(str, facts)).encode()).hexdigest()[:24]
-    repeats[digest] += 1
-    return f"{digest}/{repeats[digest]}"

@@ -94,10 +94,13 @@ def _balance(statement: Element, *codes: str) -> Balance | None:
 
 
 def _advice(part: Element) -> Advice:
-    advice = Advice("camt", _line(part), _text(part, "Acct/Id/IBAN", "Acct/Id/Othr/Id"))
+    is_statement = etree.QName(part).localname == "Stmt"
+    advice = Advice(
+        "camt.053" if is_statement else "camt.054", _line(part), _text(part, "Acct/Id/IBAN", "Acct/Id/Othr/Id")
+    )
     if not advice.account:
         raise _unusable(part, "Acct", "")
-    if etree.QName(part).localname == "Stmt":
+    if is_statement:
         advice.opening, advice.closing = _balance(part, "OPBD", "PRCD"), _balance(part, "CLBD", "ITBD")
         if not (advice.opening and advice.closing):
             raise RefusalAtLine("no_balances", "The statement lacks its opening or closing balance.", line=advice.line)

@@ -44,7 +44,14 @@ def book_line(line: BankLine, *, by: Actor) -> None:
     """The line comes matched, as far as its reference and IBAN go."""
     if TABLE not in line.marks and (instruction := _instruction_of(line)) and settle_payout(line, instruction, by=by):
         return
-    if line.is_reversal and line.amount < 0:
+    if any(found.kind == references.PAYOUT for found in references_in(f"{line.text} {line.reference}")):
+        line.outcome = Outcome.UNMATCHED
+        line.explanation = Message(
+            "odd_payout", "It names a payout, but does not agree with what is known of it."
+        ).to_json()
+    elif line.is_doubtful:
+        pass
+    elif line.is_reversal and line.amount < 0:
         _undo_original(line)
     elif (line.is_reversal or line.amount < 0) and line.outcome == Outcome.MATCHED:
         line.outcome = Outcome.UNMATCHED
@@ -97,7 +104,7 @@ def _undo_original(line: BankLine) -> None:
         book=line.book, currency=line.currency, amount=-line.amount, is_undone=False, outcome=Outcome.MATCHED
     ).reverse()
     tokens = {line.reference, *line.text.split()} - {""}
-    named = credits.filter(reference__in=tokens)
+    named = credits.filter(references__has_any_keys=sorted(tokens))
     if line.outcome == Outcome.MATCHED:
         own = credits.filter(member=line.member_id, purpose=line.purpose)
         original = (named & own).first() or own.filter(for_day=line.for_day).first() or own.first()
@@ -114,7 +121,7 @@ def _undo_original(line: BankLine) -> None:
 def alert_of_lines() -> None:
     if count := BankLine.objects.filter(outcome=Outcome.UNMATCHED).count():
         raise_alert(
-            "bank/unmatched", Message("unmatched", "Lines that wait for staff to match them: {count}", count=count)
+            "bank/unmatched", Message("unmatched", "Bank lines that wait for staff to match them: {count}", count=count)
         )
     else:
         clear_alert("bank/unmatched")

@@ -78,7 +78,7 @@ def _line_to_assign(number: int, use: str, member: Member | None) -> BankLine:
         raise Refusal("line_used", "Bank line {number} has been used, and stays as it is.", number=number)
     if (member is None) != (use in (Outcome.SUNDRY, Outcome.VOID)):
         raise Refusal("member_and_use", "Name a member, unless the line is sundry or void.")
-    if use == Outcome.VOID and set(line.marks) != {TABLE}:
+    if use == Outcome.VOID and set(line.marks) != {TABLE} and not (line.is_doubtful and len(line.marks) == 1):
         raise Refusal("bank_reported", "The bank itself reported this line, so it cannot be void.")
     is_same = line.outcome == Outcome.MATCHED and (line.member, line.purpose) == (member, use)
     if is_same or line.outcome == use:

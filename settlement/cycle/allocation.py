@@ -36,3 +36,13 @@ def payments_that_count(
         else:
             counted.append(payment)
     return counted
+
+
+def payments_to_borrow(payments: Sequence[Payment], *, until: date, lacking: Decimal) -> list[Payment]:
+    """A member's payment for a later day is used before it is found short on this one. The rest stays for that day."""
+    borrowed = []
+    for payment in payments:
+        if lacking > 0 and payment.amount > 0 and payment.value_date <= until:
+            borrowed.append(payment)
+            lacking -= payment.amount
+    return borrowed

@@ -22,8 +22,9 @@ from foundation.money import PRICE_PLACES, plain
 from foundation.tables.findings import Findings
 from settlement.cycle.closing import work_out
 from settlement.cycle.custody import day_to_answer
+from settlement.cycle.cut_off import take_out
 from settlement.cycle.eligibility import barred
-from settlement.cycle.holdings_check import undelivered
+from settlement.cycle.holdings_check import check_sales, undelivered
 from settlement.cycle.schedule import Clock, open_day
 from settlement.models import HeldSale, TradeDay
 from trading.checks import sound_contracts, valued
@@ -148,10 +149,11 @@ def cancel(contract: Contract, *, reason: str, by: Actor) -> Message:
     lock(Lock.RECORDS)
     day, clock = TradeDay.objects.get(date=contract.trade_date), Clock()
     facts = _facts(contract, reason) | {"quantity": f"{contract.quantity:,}", "price": plain(contract.price)}
-    if day.status in TradeDay.CHANGEABLE:
+    held = undelivered().filter(day=day, security=contract.security_id, number=contract.number)
+    waiting = held.exclude(state=HeldSale.State.COVERED).first()
+    if day.status in TradeDay.CHANGEABLE or waiting:
         _leave_trail(contract, Amendment.Kind.CANCELLED, {}, reason, clock, by)
-        contract.is_cancelled = True
-        contract.save(update_fields=["is_cancelled"])
+        _drop(contract, day, waiting, clock)
         done = Message(
             "contract.cancelled",
             "Cancellation of contract {number} on {date}, {quantity} {symbol} at {price} ({reason})",
@@ -160,6 +162,7 @@ def cancel(contract: Contract, *, reason: str, by: Actor) -> Message:
     else:
         day = _reverse(contract, day, clock)
         _leave_trail(contract, Amendment.Kind.REVERSED, {}, reason, clock, by)
+        work_out(day, [contract.security_id], clock)
         done = Message(
             "contract.reversed",
             "Cancellation of contract {number} on {date}, {quantity} {symbol} at {price}, "
@@ -167,7 +170,6 @@ def cancel(contract: Contract, *, reason: str, by: Actor) -> Message:
             settles=day.settlement_date,
             **facts,
         )
-    work_out(day, [contract.security_id], clock)
     audit.record(done, by=by)
     _tell_parties(
         Message("cancelled", "Contract {number} in {symbol} on {date} was cancelled", **_facts(contract, "")), contract
@@ -182,10 +184,23 @@ def _tell_parties(subject: Message, *versions: Contract) -> None:
     post_notices([draft_notice(member_id, subject, [where]) for member_id in sorted(parties)])
 
 
+def _drop(contract: Contract, day: TradeDay, waiting: HeldSale | None, clock: Clock) -> None:
+    if day.status in TradeDay.CHANGEABLE:
+        contract.is_cancelled = True
+        contract.save(update_fields=["is_cancelled"])
+        work_out(day, [contract.security_id], clock)
+    elif waiting and contract.is_direct and day.status == TradeDay.Status.SETTLED:
+        take_out(waiting, clock.today)
+        check_sales([contract.security_id], clock)
+    else:
+        raise Refusal(
+            "not_delivered",
+            "This sale is held back and its net is final. Only a direct one can be cancelled, once its cut-off "
+            "has passed.",
+        )
+
+
 def _reverse(contract: Contract, own: TradeDay, clock: Clock) -> TradeDay:
-    held = undelivered().filter(day=own, security=contract.security_id, number=contract.number)
-    if held.exclude(state=HeldSale.State.COVERED).exists():
-        raise Refusal("not_delivered", "This sale has not been delivered, so there is nothing to send back.")
     later = TradeDay.objects.filter(
         status__in=TradeDay.CHANGEABLE, date__gt=own.date, settlement_date__gte=own.settlement_date
     )

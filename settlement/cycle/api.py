@@ -6,12 +6,14 @@ from typing import Any
 
 from drf_spectacular.utils import extend_schema, inline_serializer
 from rest_framework import serializers
+from rest_framework.exceptions import PermissionDenied
 from rest_framework.permissions import IsAdminUser
 from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from brokers.scope import DATE_PARAMETER, MEMBER_PARAMETER, officer_of, requested_selection, user_of
+from brokers.models import User
+from brokers.scope import DATE_PARAMETER, MEMBER_PARAMETER, requested_selection, user_of
 from foundation.audit import Actor
 from foundation.language import say
 from foundation.loads import Loader, load_now
@@ -85,9 +87,10 @@ def take_rows(kind: str, loader: Loader, rows: Any, by: Actor) -> Response:
 class Trades(APIView):
     @extend_schema(request=_rows_of("Trade", trade_file.LAYOUT), responses={200: TakenSerializer, 400: REFUSAL})
     def post(self, request: Request) -> Response:
-        """Officers capture contracts, all or none. Sending one again changes nothing. `errors` names faulty rows."""
-        officer = officer_of(request)
-        return take_rows("trades", trades.LOADER, request.data, officer.actor)
+        """The exchange's feed captures contracts, all or none. A repeat changes nothing. `errors` names faulty rows."""
+        if (feed := user_of(request)).role != User.Role.EXCHANGE:
+            raise PermissionDenied
+        return take_rows("trades", trades.LOADER, request.data, feed.actor)
 
 
 class Custody(ReportRows):

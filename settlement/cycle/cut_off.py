@@ -17,7 +17,7 @@ from foundation.models import Book
 from settlement.bank.payouts import new_payout
 from settlement.cycle.closing import finalise_days
 from settlement.cycle.funding import Funding, Standing, fundings, left_over_sales
-from settlement.cycle.holdings_check import check_sales, securities_held_back, undelivered
+from settlement.cycle.holdings_check import check_sales, check_what_moved, securities_held_back, undelivered
 from settlement.cycle.schedule import Clock
 from settlement.documents.confirmations import queue_confirmations
 from settlement.models import BankLine, HeldSale, Payout, Position, Settlement, TradeDay
@@ -42,13 +42,13 @@ def settle(due_on: date, *, by: Actor) -> list[Message]:
     first = due.order_by("settlement_date").values_list("settlement_date", flat=True).first()
     if first is None and not (left_over_sales().exists() and clock.rules.calendar.is_business_day(due_on)):
         return done
-    check_sales(securities_held_back(), clock)
+    check_sales(securities_held_back() if first == due_on == clock.today else (), clock)
     funding = fundings(clock.today, extra=first or due_on)[0]
     _check_can_settle(funding, due_on, clock)
     done.append(_deliver_against_payment(funding, clock, by))
     audit.record(done[-1], by=by)
     # Purchases that have now settled may cure earlier sales.
-    check_sales(securities_held_back(), clock)
+    check_what_moved(clock)
     return done + (settle(due_on, by=by) if due.exists() else [])
 
 
@@ -102,6 +102,14 @@ def _deliver_against_payment(funding: Funding, clock: Clock, by: Actor) -> Messa
     )
     queue_confirmations(settlement)
     return settled
+
+
+def take_out(sale: HeldSale, on: date) -> None:
+    """Cancel a sale that a cut-off left over."""
+    only_this = f"{_HELD_UNITS} AND id = %(sale)s"
+    note_pending(sale.batch_id, only_this, {"sign": -1, "sale": sale.pk}, on=on)
+    sale.state, sale.cancelled_on = HeldSale.State.COVERED, on
+    sale.save(update_fields=["state", "cancelled_on"])
 
 
 def _carry_over(batches: list[int], today: date) -> None:

@@ -10,7 +10,7 @@ from django.db.models import QuerySet, Sum
 from brokers.models import Member
 from foundation.money import Money
 from settlement.bank.references import settlement_reference
-from settlement.cycle.allocation import Payment, payments_that_count
+from settlement.cycle.allocation import Payment, payments_that_count, payments_to_borrow
 from settlement.cycle.holdings_check import undelivered
 from settlement.models import BankLine, HeldSale, Net, Position, Settlement, TradeDay
 
@@ -31,6 +31,7 @@ class Standing:
     released: Decimal = ZERO
     paid: Decimal = ZERO
     kept: Decimal = ZERO
+    taken_back: Decimal = ZERO
     has_net: bool = False
     line_ids: list[int] = field(default_factory=list)
 
@@ -131,23 +132,40 @@ def _add_payments(found: list[Funding], members: dict[int, Member], today: date)
 
     for index, funding in enumerate(found):
         for key in {*payments, *kept}:
-            later = [(f.due_on, f.standings[key].owed) for f in found[index + 1 :] if key in f.standings]
-            carried = kept.pop(key, ZERO)
-            counted = payments_that_count(
-                payments[key],
-                days=[day.date for day in funding.days],
-                until=max(funding.due_on, today),
-                owed=(funding.standings[key].owed if key in funding.standings else ZERO) - carried,
-                owed_later=[owed for _, owed in later if owed > 0],
-            )
-            if not funding.days and all(payment.amount > 0 for payment in counted):
-                counted = []  # A cut-off that only delivers late cures sends no prepayment back.
-            if not counted and not carried:
-                continue
-            standing = _standing(funding, key, members)
-            standing.line_ids = [payment.number for payment in counted]
-            standing.paid = carried + sum(payment.amount for payment in counted)
-            payments[key] = [payment for payment in payments[key] if payment.number not in standing.line_ids]
-            # After a hold, several days are due at once, and one payment may be for all of them.
-            overdue = sum((owed for due_on, owed in later if due_on <= today and owed > 0), ZERO)
-            standing.kept = kept[key] = max(ZERO, min(standing.paid - max(ZERO, standing.owed), overdue))
+            later = [(each.due_on, each.standings[key].owed) for each in found[index + 1 :] if key in each.standings]
+            standing = funding.standings.get(key) or Standing(members[key[0]], key[1])
+            payments[key] = _fund(standing, funding, payments[key], kept.pop(key, ZERO), later, today)
+            if standing.line_ids or standing.paid:
+                funding.standings[key], kept[key] = standing, standing.kept
+
+
+def _fund(
+    standing: Standing,
+    funding: Funding,
+    payments: list[Payment],
+    carried: Decimal,
+    later: list[tuple[date, Decimal]],
+    today: date,
+) -> list[Payment]:
+    """Give a standing its payments, and return those that are left for later days."""
+    until, owed = max(funding.due_on, today), standing.owed - carried
+    owed_later = [amount for _, amount in later if amount > 0]
+    counted = payments_that_count(
+        payments, days=[day.date for day in funding.days], until=until, owed=owed, owed_later=owed_later
+    )
+    if not funding.days and all(payment.amount > 0 for payment in counted):
+        counted = []  # A cut-off that only delivers late cures sends no prepayment back.
+    rest = [payment for payment in payments if payment not in counted]
+    borrowed = payments_to_borrow(rest, until=until, lacking=owed - _total(counted))
+    standing.line_ids = [payment.number for payment in (*counted, *borrowed)]
+    standing.paid = carried + _total(counted) + _total(borrowed)
+    standing.taken_back = -_total([payment for payment in counted if payment.amount < 0])
+    # After a hold, several days are due at once, and one payment may be for all of them.
+    wanted = sum((amount for due_on, amount in later if due_on <= today and amount > 0), _total(borrowed))
+    wanted += ZERO if funding.days else carried
+    standing.kept = max(ZERO, min(standing.paid - max(ZERO, standing.owed), wanted))
+    return [payment for payment in rest if payment not in borrowed]
+
+
+def _total(payments: list[Payment]) -> Decimal:
+    return sum((payment.amount for payment in payments), ZERO)

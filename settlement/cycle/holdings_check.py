@@ -5,15 +5,15 @@ from collections.abc import Collection, Iterator
 from datetime import date
 
 import polars as pl
-from django.db.models import Exists, Max, OuterRef, QuerySet
+from django.db.models import Max, QuerySet
 
 from depository.models import Entry
 from depository.register.pending import note_pending, open_batches
-from foundation.bulk import ROWS_AT_A_TIME, copy_rows, make_room_for_a_day, run_sql
+from foundation.bulk import ROWS_AT_A_TIME, copy_rows, make_room_for_a_day, refresh_statistics, run_sql
 from foundation.models import Journal
 from settlement.cycle.cover import Sale, held_back
 from settlement.cycle.schedule import Clock
-from settlement.models import HeldSale, TradeDay
+from settlement.models import HeldSale, LastCheck, TradeDay
 
 _IN_SCOPE = "(%(all)s OR security_id = ANY(%(securities)s::int[]))"
 
@@ -55,15 +55,19 @@ _SALES = """
 _STAGE = """
     CREATE TEMPORARY TABLE found (trade_date date, security_id int, number text COLLATE "C", state text)
 """
+_TERMS = ", ".join(
+    f"{{0}}.{name}"
+    for name in "member_id payee_id from_account_id to_account_id quantity value is_direct state cancelled_on".split()  # noqa: SIM905
+)
 _RECORD = f"""
     INSERT INTO settlement_heldsale AS held (
         trade_date, security_id, number, contract, member_id, payee_id, from_account_id, to_account_id, quantity, value,
-        is_direct, state, batch_id, last_journal, suspended_on, cancelled_on
+        is_direct, state, batch_id, suspended_on, cancelled_on
     )
     SELECT trade_date, security_id, number, repeat('0', leading_zeros) || number, seller_id,
            CASE WHEN seller_decision = 'accepted' THEN seller_custodian_id ELSE seller_id END,
            from_account_id, to_account_id, quantity, value, is_direct, coalesce(state, 'covered'), day.batch_id,
-           %(journal)s, CASE WHEN state = 'suspended' THEN %(on)s END, CASE WHEN is_cancelled THEN %(on)s END
+           CASE WHEN state = 'suspended' THEN %(on)s END, CASE WHEN is_cancelled THEN %(on)s END
     FROM found FULL JOIN (
         SELECT trade_date, security_id, number FROM settlement_heldsale
         WHERE batch_id = ANY(%(batches)s) AND cancelled_on IS NULL AND {_IN_SCOPE}
@@ -72,11 +76,12 @@ _RECORD = f"""
     ON CONFLICT (trade_date, security_id, number) DO UPDATE SET
         member_id = excluded.member_id, payee_id = excluded.payee_id, from_account_id = excluded.from_account_id,
         to_account_id = excluded.to_account_id, quantity = excluded.quantity, value = excluded.value,
-        is_direct = excluded.is_direct, state = excluded.state, last_journal = excluded.last_journal,
+        is_direct = excluded.is_direct, state = excluded.state,
         cancelled_on = excluded.cancelled_on, suspended_on = coalesce(held.suspended_on, excluded.suspended_on),
         cured_on = CASE
             WHEN excluded.state <> 'suspended' AND excluded.cancelled_on IS NULL AND held.suspended_on IS NOT NULL
             THEN coalesce(held.cured_on, %(on)s) END
+    WHERE ({_TERMS.format("held")}) IS DISTINCT FROM ({_TERMS.format("excluded")})
     RETURNING batch_id
 """
 _SUSPENDED_UNITS = """
@@ -120,9 +125,9 @@ def check_sales(securities: Securities, clock: Clock) -> None:
     run_sql(_STAGE)
     copy_rows(found.iter_slices(ROWS_AT_A_TIME), "found", list(_FOUND))
     run_sql("ANALYZE found")
-    journal = Journal.objects.aggregate(last=Max("id", default=0))["last"]
+    refresh_statistics("settlement_heldsale", "trade_date, security_id, batch_id, state, cancelled_on", found.height)
     record = f"WITH recorded AS ({_RECORD}) SELECT DISTINCT batch_id FROM recorded"
-    for (batch_id,) in run_sql(record, {**known, "journal": journal, "on": clock.today}):
+    for (batch_id,) in run_sql(record, {**known, "on": clock.today}):
         note_pending(batch_id, _SUSPENDED_UNITS, {}, on=clock.today)
     run_sql("DROP TABLE found")
 
@@ -149,13 +154,14 @@ def securities_held_back() -> set[int]:
     return set(undelivered().exclude(state=HeldSale.State.COVERED).values_list("security", flat=True).distinct())
 
 
-def securities_that_moved() -> set[int]:
-    """Those with a sale held back in an account whose holding has changed since it was checked."""
+def check_what_moved(clock: Clock) -> None:
+    """Check again wherever a sale is held back in an account whose holding has changed."""
+    since = LastCheck.objects.values_list("journal", flat=True).first() or 0
+    if (latest := Journal.objects.aggregate(last=Max("id", default=0))["last"]) == since:
+        return
     held = undelivered().exclude(state=HeldSale.State.COVERED)
-    since = held.order_by("last_journal").values_list("last_journal", flat=True).first()
-    if since is None:
-        return set()
-    same = held.filter(
-        from_account=OuterRef("account"), security=OuterRef("security"), last_journal__lt=OuterRef("journal")
-    )
-    return set(Entry.objects.filter(Exists(same), journal__gt=since).values_list("security", flat=True).distinct())
+    if held.exists():
+        moved = Entry.objects.filter(journal__gt=since, account__in=held.values("from_account"))
+        pairs = moved.values_list("account", "security").intersection(held.values_list("from_account", "security"))
+        check_sales({security for _, security in pairs}, clock)
+    LastCheck.objects.update_or_create(defaults={"journal": latest})

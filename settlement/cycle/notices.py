@@ -23,7 +23,7 @@ def _drafts(funding: Funding, clock: Clock) -> Iterator[Notice]:
     deadline = when(clock.at("cut_off", funding.due_on))
     accounts = {currency: account_of(Book.SETTLEMENT, currency) for currency in {key[1] for key in funding.standings}}
     for standing in funding.in_order():
-        if standing.has_net:
+        if standing.has_net or standing.taken_back:
             topic = f"funding/{funding.days[0].date}/{standing.currency}"
             yield draft_notice(
                 standing.member.pk, *_wording(standing, funding, deadline, accounts[standing.currency]), topic=topic
@@ -33,7 +33,7 @@ def _drafts(funding: Funding, clock: Clock) -> Iterator[Notice]:
 def _wording(
     standing: Standing, funding: Funding, deadline: str, account: BankAccount | None
 ) -> tuple[Message, list[Message]]:
-    owed = standing.withheld - standing.net
+    owed = standing.withheld - standing.net + standing.taken_back
     paragraphs = [
         Message(
             "net",
@@ -42,6 +42,14 @@ def _wording(
             net=standing.money(standing.net),
         )
     ]
+    if standing.taken_back:
+        paragraphs.append(
+            Message(
+                "taken_back",
+                "The bank reversed {amount} that you paid for an earlier day. It is owed again, and is included here.",
+                amount=standing.money(standing.taken_back),
+            )
+        )
     if standing.withheld:
         paragraphs.append(
             Message(
@@ -49,7 +57,7 @@ def _wording(
                 "Sales worth {withheld} are suspended, and their proceeds will be withheld (By-Law 16). "
                 "If you cure them all before the cut-off, you pay {without}. If you cure none, you pay {owed}.",
                 withheld=standing.money(standing.withheld),
-                without=standing.money(max(ZERO, -standing.net)),
+                without=standing.money(max(ZERO, owed - standing.withheld)),
                 owed=standing.money(max(ZERO, owed)),
             )
         )

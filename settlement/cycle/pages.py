@@ -95,12 +95,17 @@ def custody_page(request: HttpRequest) -> HttpResponse:
                 side_row(side)
                 | {
                     "key": f"{side['security_id']} {side['side']} {side['number']}",
+                    "kept_in": side["routed_to"] if _is_at_custodian(side) else None,
                     "label": Decision(side["decision"]).label,
                 }
                 for side in page
             ],
         }
     return render_page(request, "settlement/custody.html", _("Custody"), context)
+
+
+def _is_at_custodian(side: dict[str, Any]) -> bool:
+    return side["decision"] == Decision.ACCEPTED or (side["side"], side["decision"]) == ("sell", Decision.PENDING)
 
 
 class TicksForm(forms.Form):

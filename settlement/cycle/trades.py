@@ -76,4 +76,10 @@ def _lateness(day: TradeDay, clock: Clock) -> Message | None:
     return None
 
 
-LOADER = Loader(layout=lambda market: LAYOUT, store=store_trades, noun=translatable("contracts"), adds_only=True)
+LOADER = Loader(
+    layout=lambda market: LAYOUT,
+    store=store_trades,
+    noun=translatable("contracts"),
+    adds_only=True,
+    needs_approval=True,
+)

@@ -5,7 +5,7 @@ from foundation.audit import TIMETABLE
 from foundation.messages import Message
 from settlement.bank.lines import alert_of_lines
 from settlement.bank.payouts import instruct_payouts
-from settlement.cycle.holdings_check import check_sales, securities_that_moved
+from settlement.cycle.holdings_check import check_sales, check_what_moved
 from settlement.cycle.notices import publish_notices
 from settlement.cycle.schedule import Clock
 from settlement.models import TradeDay
@@ -14,7 +14,9 @@ from settlement.models import TradeDay
 def keep_up() -> None:
     clock = Clock()
     # The order in which sales are checked follows the settlement dates.
-    check_sales(None if _reschedule(clock) else securities_that_moved(), clock)
+    if _reschedule(clock):
+        check_sales(None, clock)
+    check_what_moved(clock)
     publish_notices(clock)
     instruct_payouts(clock)
     alert_of_lines()

@@ -55,6 +55,10 @@ class Migration(migrations.Migration):
                 ("value_date", models.DateField(db_index=True)),
                 ("booked_on", models.DateField()),
                 ("reference", models.TextField(blank=True, db_index=True)),
+                (
+                    "references",
+                    models.JSONField(help_text="Every reference that the bank has given it, in any format."),
+                ),
                 ("text", models.TextField(blank=True)),
                 ("counterparty_iban", models.TextField(blank=True)),
                 ("is_reversal", models.BooleanField()),
@@ -89,6 +93,10 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 ("for_day", models.DateField(help_text="The trade date in its payment reference.", null=True)),
+                (
+                    "is_doubtful",
+                    models.BooleanField(default=False, help_text="It may be a stored line, told in another format."),
+                ),
                 ("is_undone", models.BooleanField(default=False, help_text="A later line has reversed it.")),
             ],
             options={
@@ -131,7 +139,6 @@ class Migration(migrations.Migration):
                         max_length=16,
                     ),
                 ),
-                ("last_journal", models.BigIntegerField(help_text="The latest journal when it was last checked.")),
                 (
                     "suspended_on",
                     models.DateField(help_text="Empty if it only ever waited, which is no deficit.", null=True),
@@ -184,6 +191,13 @@ class Migration(migrations.Migration):
             options={
                 "ordering": ["id"],
             },
+        ),
+        migrations.CreateModel(
+            name="LastCheck",
+            fields=[
+                ("id", models.PositiveSmallIntegerField(default=1, primary_key=True, serialize=False)),
+                ("journal", models.BigIntegerField()),
+            ],
         ),
         migrations.CreateModel(
             name="Payout",

@@ -76,6 +76,7 @@ def _page(listing: Listing, request: HttpRequest) -> HttpResponse:
                     for link in listing.links(record)
                     if _may_follow(link, user, allowed)
                 ],
+                row.get("is_total"),
             )
             for record, row in ((record, listing.row(record)) for record in page)
         ]
@@ -91,7 +92,7 @@ def _cell(field: Field, row: dict[str, Any]) -> dict[str, Any]:
     value = row[field.name]
     if not field.is_badge:
         return {"kind": field.kind, "value": field.choices[value]}
-    return {"kind": field.kind, "value": value, "label": field.choices.get(value)}
+    return {"kind": field.kind, "value": value, "label": field.choices.get(value) if field.choices else None}
 
 
 def listing_pages(*, for_members: bool) -> list[tuple[str, Callable[..., HttpResponse], str]]:

@@ -9,7 +9,7 @@ from tests.market import TestMarket, at_once
 
 def test_two_approvers_at_once_carry_it_out_once(committing_db, tmp_path):
     TestMarket.create(tmp_path)
-    rule = {"rule": "cash.minimum", "value": "30000", "since": "2025-03-01", "source": "Decision 4"}
+    rule = {"rule": "fees.association", "value": "30000", "since": "2025-03-01", "source": "Decision 4"}
     number = propose(SetRule(rule), by=Actor("first")).pk
 
     def approve_as(name):

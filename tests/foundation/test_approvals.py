@@ -14,7 +14,7 @@ from taswiya.catalogue import ACTIONS
 from tests.market import day
 
 PLEDGE = {"account": "101", "symbol": "X", "quantity": 600, "reference": "Loan"}
-RULE = {"rule": "cash.minimum", "value": "30000", "since": "2025-03-01", "source": "Decision 4"}
+RULE = {"rule": "fees.association", "value": "30000", "since": "2025-03-01", "source": "Decision 4"}
 IBAN = "JO94CBJO0010000000000131000302"
 
 
@@ -125,12 +125,12 @@ def test_a_rule_and_an_iban_change_through_the_console(market):
     assert "not an IBAN" in first.post("/admin/approvals/new/change_iban/", {"member": "A", "iban": IBAN[:-1]}).text
     first.post("/admin/approvals/new/change_iban/", {"member": "A", "iban": IBAN})
     first.post("/admin/approvals/new/set_rule/", RULE)
-    assert (Rules().value("cash.minimum", day("2025-03-01")), Member.objects.get(code="A").iban) == (25000, "")
+    assert (Rules().value("fees.association", day("2025-03-01")), Member.objects.get(code="A").iban) == (250, "")
 
     for proposal in Proposal.objects.all():
         second.post(f"/admin/approvals/{proposal.pk}/decide/", {"decision": "approve"})
 
-    assert (Rules().value("cash.minimum", day("2025-03-01")), Member.objects.get(code="A").iban) == (30000, IBAN)
+    assert (Rules().value("fees.association", day("2025-03-01")), Member.objects.get(code="A").iban) == (30000, IBAN)
 
 
 def test_no_other_way_in_skips_the_second_person(market):

@@ -175,8 +175,34 @@ def test_a_collateral_file_loads_once_and_names_each_fault(fund):
         "A,guarantee,1,2024-01-01,Bank,OLD,2024-12-31": "guarantee_expired",
         "B,guarantee,1,2024-06-01,Bank,GA,": "guarantee_exists",
         "A,guarantee,49999,2025-01-02,Bank,GA,": "below_requirement",
+        "B,cash,25000,2024-01-02,,,": "opened_already",
         "NOBODY,cash,1,2024-01-01,,,": "unknown_member",
     }
     assert errors(fund.load("collateral", COLLATERAL + "\n".join(faulty))) == list(enumerate(faulty.values(), start=2))
     fund.must_load("collateral", COLLATERAL + "A,guarantee,70000,2025-01-02,Bank,GA,\nB,guarantee,5,2025-01-02,,,\n")
     assert (fund.lodged("A")[1], fund.lodged("B")[1], fund.lodged("A", on="2025-01-01")[1]) == (70000, 50005, 50000)
+
+
+def test_claiming_the_same_requirement_again_keeps_the_deadline(fund):
+    fund.lodge("A", "5000", expires_on="2025-01-05")
+    fund.decide_rule("guarantee.fixed", "60000", member="A")
+    fund.run_until("2025-01-06 00:00")
+    assert fund.claims("amount", "due_on") == [("5000.000", "2025-01-16"), ("10000.000", "2025-01-16")]
+
+
+def test_a_net_that_is_overdue_keeps_a_suspended_member_out(cycle):
+    cycle.sell("A", "B", 100)
+    cycle.act("suspend_member", member="B", reason="Review")
+    cycle.run_until("2025-02-04 10:00")
+    cycle.act("lift_suspension", member="B", reason="Done")
+    assert cycle.report("members", "status", member="B") == [("suspended",)]
+    cycle.pay("B", "100")
+    assert cycle.report("members", "status", member="B") == [("active",)]
+
+
+def test_what_a_later_calculation_requires_cannot_be_taken_back(fund):
+    fund.contribute("A", "5000")
+    fund.decide_rule("cash.minimum", "30000", since="2025-03-01")
+    fund.recalculate("2025-03-31")
+    with refused("refund_exceeds_surplus"):
+        fund.act("request_refund", member="A", amount="1")

@@ -74,3 +74,10 @@ def test_the_scanned_letter_is_kept_for_staff_and_its_own_member(fund):
         scan,
         404,
     )
+
+
+def test_a_guarantee_is_not_given_back_against_one_that_is_about_to_expire(fund):
+    old = fund.guarantee("A")
+    fund.lodge("A", "50000", expires_on="2025-01-03")
+    with refused("below_requirement"):
+        fund.act("release_guarantee", guarantee=old, reason="Asked")

@@ -88,7 +88,7 @@ def test_the_same_bad_trade_gets_the_same_refusal_by_file_upload_api_and_correct
     upload = client.post("/api/v1/loads/", {"kind": "trades", "file": SimpleUploadedFile("a.csv", text.encode())})
     load_upload(upload.json()["id"])
     row = dict(zip(*(line.split(",") for line in text.split()), strict=True))
-    by_api = client.post("/api/v1/trades/", [row], content_type="application/json").json()
+    by_api = cycle.client("exchange").post("/api/v1/trades/", [row], content_type="application/json").json()
     by_console = client.post("/admin/approvals/new/correct_contract/", FIRST | {"buyer": "C"}).text
 
     sentence = "buyer C is a custodian, not a broker."
@@ -108,14 +108,14 @@ def test_the_api_captures_exactly_and_once(cycle):
         "price": "1234.567",
     }
 
-    def post(body, client=cycle.client("officer")):  # noqa: B008
+    def post(body, client=cycle.client("exchange")):  # noqa: B008
         return client.post("/api/v1/trades/", body, content_type="application/json")
 
     assert [post([row]).json()[name] for name in ("added", "unchanged")] == [1, 1]
     assert [post(body).json()["code"] for body in ([row | {"price": 1.1}], [row | {"prise": "1"}], row, [])] == [
         *("bad_row", "bad_row", "not_rows", "not_rows")
     ]
-    assert {post([row], cycle.client(**who)).status_code for who in ({"member": "A"}, {"role": "auditor"})} == {403}
+    assert {post([row], cycle.client(**who)).status_code for who in ({"member": "A"}, {"role": "officer"})} == {403}
     assert cycle.report("contracts", "value", member="A") == [("1234.567",)]
 
 
@@ -123,3 +123,15 @@ def test_postgresql_refuses_a_change_with_no_amendment(cycle):
     cycle.sell("A", "B", 1)
     with pytest.raises(DatabaseError, match="only by an amendment"), transaction.atomic():
         connection.cursor().execute("UPDATE trading_contract SET quantity = 2")
+
+
+def test_a_short_direct_contract_can_be_cancelled_after_its_cut_off(cycle):
+    cycle.trades(cycle.row("A/101", "B", 100, direct=True), cycle.row("B", "D", 5, direct=True))
+    cycle.run_until(f"{T1} 14:00")
+    with pytest.raises(Refusal, match="once its cut-off has passed"):
+        cycle.act("cancel_contract", **FIRST)
+    cycle.run_until(f"{T2} 10:00")
+    cycle.act("cancel_contract", **FIRST)
+    cycle.perform("deposit", member="A", account="101", symbol="X", quantity=40)
+    cycle.run_until(f"{T3} 10:00")
+    assert (cycle.deficits(), cycle.holdings()["A/101 X"]) == ({"1": "cancelled", "2": "suspended"}, (100, 100))

@@ -89,7 +89,59 @@ def test_one_payment_told_in_every_format_counts_once(owing):
         assert owing.load("payments", text).added == 0
     assert paid(owing) == 500
     owing.must_load("payments", camt054(line._replace(reference="BANK2")))
-    assert paid(owing) == 1000
+    assert outcomes(owing) == [("matched", "B"), ("unmatched", "B")]
+
+
+@pytest.mark.parametrize("write", [camt053, camt054])
+@pytest.mark.parametrize("table_first", [True, False])
+def test_a_payment_that_may_be_known_already_never_counts_twice(owing, write, table_first):
+    reference = owing.reference("B")
+    loads = [
+        lambda: owing.pay("B", "500", reference=reference),
+        lambda: owing.load("payments", write(Line("500", reference, "BK"))),
+    ]
+    for load in loads[:: 1 if table_first else -1]:
+        load()
+    assert paid(owing) == 500
+    for line in BankLine.objects.filter(outcome="unmatched"):
+        owing.act("assign_line", line=line.pk, use="void", reason="Told twice")
+    assert (owing.balance("settlement", "bank"), owing.alerts()) == (-500, [])
+
+
+def test_a_statement_takes_in_what_was_notified_and_leaves_a_strangers_like_line_apart(owing):
+    mine = Line("500", owing.reference("B"))
+    owing.must_load("payments", camt054(mine))
+    owing.must_load("payments", camt053(Line("500", "stranger", "S1"), mine._replace(reference="BK")))
+    assert outcomes(owing) == [("matched", "B"), ("unmatched", None)]
+
+
+def test_two_members_payments_are_never_taken_for_one(owing):
+    owing.pay("D", "60", reference="77")
+    owing.must_load("payments", camt054(Line("60", f"{owing.reference('B')} order 77")))
+    assert (paid(owing), paid(owing, "D")) == (60, 60)
+
+
+def test_a_reversal_finds_a_payment_by_the_reference_that_a_later_format_gave_it(owing):
+    owing.pay("B", "500")
+    lines = Line("500", "", "BK20", iban=IBANS["B"]), Line("-500", "REVERSAL OF BK20", is_reversal=True)
+    owing.must_load("payments", camt053(*lines))
+    assert paid(owing) == 0
+
+
+def test_a_statement_is_known_again_after_its_account_is_set(cycle):
+    text = mt940(Line("7", iban=IBANS["B"]), account="123")
+    cycle.must_load("payments", text)
+    cycle.act("set_bank_account", book="settlement", iban=OURS, alias="123")
+    assert (cycle.load("payments", text).added, paid(cycle)) == (0, 7)
+
+
+def test_a_row_that_may_be_a_second_payment_or_has_an_odd_date_gets_a_warning(owing):
+    text = f"reference,date,member,amount,purpose\n{owing.reference('B')},{T2},B,50,settlement\n"
+    owing.must_load("payments", text)
+    assert set(warnings(owing.load("payments", text + "Z,2052-02-04,B,1,settlement"))) == {
+        "taken_as_repeats",
+        "far_dates",
+    }
 
 
 @FORMATS
@@ -110,6 +162,7 @@ def test_a_payment_reversed_after_it_was_used_is_owed_at_the_next_cut_off(owing)
     owing.run_until(f"{T3} 10:00")
     assert (owing.status(T), owing.status(T1)) == ("settled", "final")
     assert "The bank took back JOD 1,234.567 of B's" in owing.alerts()[0]
+    assert owing.notices("B")[-1].startswith(f"Pay JOD 1,234.567 before {T3} 10:00")
     assert "short: B JOD 1,234.567" in owing.alerts()[1]
 
 

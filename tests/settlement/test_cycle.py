@@ -313,3 +313,18 @@ def test_postgresql_keeps_a_settled_day_as_it_is(cycle, statement):
     assert TradeDay.objects.get().status == "settled"
     with pytest.raises(DatabaseError, match=r"not allowed|never changes|Cannot update"), transaction.atomic():
         connection.cursor().execute(statement)
+
+
+def test_one_sum_under_the_later_days_reference_pays_for_both(cycle):
+    cycle.trades(cycle.row("A", "B", 10), cycle.row("A", "B", 20, on=T1))
+    cycle.run_until(f"{T1} 16:00")
+    cycle.pay("B", "31", reference=cycle.report("funding", "reference", member="B")[1][0])
+    cycle.run_until(f"{T3} 10:00")
+    assert cycle.payouts() == [(T2, "A", "10.000"), (T3, "A", "20.000"), (T3, "B", "1.000")]
+
+
+def test_a_day_with_contracts_closes_even_if_it_has_become_a_weekend_day(cycle):
+    cycle.sell("A", "B", 10, on=T4)
+    cycle.set_rule("calendar.weekend", "thursday, friday", since=T4)
+    cycle.run_until(f"{T4} 15:00")
+    assert cycle.status(T4) == "closed"

@@ -143,3 +143,12 @@ def test_every_message_validates_and_says_what_happened(cycle, real_data):
     account = cycle.member("B").accounts.get().pk
     then = cycle.client(member="B").get(f"/api/v1/accounts/{account}/statement/?date={T}").getvalue()
     assert re.findall("<Unit>([0-9]+)<", checked("semt.002.001.11", then))[::3] == ["1000"]
+
+
+def test_the_debit_and_return_of_a_rejected_payout_are_no_payment_of_its_members(settled):
+    reference = element("EndToEndId", instructions()[0])
+    settled.must_load("payments", pacs002(**{reference: "RJCT"}))
+    settled.must_load(
+        "payments", camt054(*(Line(amount, reference, iban=IBANS["A"]) for amount in ("-1234.567", "1234.567")))
+    )
+    assert settled.balance("settlement", "member", "A") == 0

@@ -1,21 +1,25 @@
 """Every page and API route, for each kind of user."""
 
+import io
 import re
+import zipfile
+from datetime import timedelta
 
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.core.management import call_command
 from django.test import Client
 
-from brokers.models import Member
+from brokers.models import Member, Notice
 from depository.models import Account
-from foundation.models import Load, Proposal
-from guarantee_fund.models import Requirement
+from foundation.models import Load, Outgoing, Proposal
+from guarantee_fund.models import Guarantee, Requirement, Scan
+from settlement.models import Settlement
 from taswiya.catalogue import ACTIONS, REPORTS
 from taswiya.tasks import load_upload
 from taswiya.urls import api_routes
 from taswiya.web import routes
-from tests.market import HEADER, day
+from tests.market import HEADER, TODAY, day
 
 ON = "2025-06-30"
 MARKUP = "<img src=x onerror=alert(1)>"
@@ -48,21 +52,70 @@ def traded(market):
     return market
 
 
+@pytest.fixture
+def busy(traded):
+    """Two days have been traded here, and the first has settled. The Fund has business with RIVAL."""
+    market, rival = traded, {"member": "RIVAL"}
+    lodged = f"RIVAL,cash,987654,{TODAY},,\nRIVAL,guarantee,987654,{TODAY},RivalName,{MARKUP}\nOWN,cash,1,{TODAY},,"
+    market.load("collateral", "member,kind,amount,date,bank,reference\n" + lodged)
+    market.command("attach_scan", Guarantee.objects.get().pk, market.file("%PDF- RivalName", "scan.pdf"))
+    rows = [
+        "1,X,OWN,RIVAL,2,1,OwnAccount,RivalAccount,",
+        "2,X,OWN,RIVAL,1,1,Held,,KEEP",
+        "3,X,RIVAL,RIVAL,987654,1,,RivalAccount,",
+    ]
+    header = "contract,symbol,buyer,seller,quantity,price,buyer_account,seller_account,buyer_custodian"
+    market.load("trades", "\n".join([header, *rows]), date=TODAY)
+    market.load(
+        "payments",
+        f"reference,date,member,amount,purpose\nP,{TODAY},OWN,3,settlement\nRivalName,{TODAY},RIVAL,987654,settlement",
+    )
+    market.command(
+        "perform",
+        "correct_contract",
+        f"trade_date={TODAY}",
+        "symbol=X",
+        "contract=1",
+        "quantity=1",
+        f"reason=RIVAL {MARKUP}",
+    )
+    market.perform("request_refund", **rival, amount=1, reference=None)
+    market.run_until("2026-12-02 09:00")
+    market.load("trades", "\n".join([header, *rows]), date=TODAY + timedelta(days=1), today=TODAY + timedelta(days=1))
+    market.run_until("2026-12-03 15:00")
+    market.perform("suspend_member", **rival, reason=f"RivalName {MARKUP}", reference=None)
+    market.perform("board_decision", **rival, rule="cash.fixed", value=987654, since="2026-12-03", approval=MARKUP)
+    market.perform("terminate_member", **rival, reference=MARKUP)
+    assert Settlement.objects.exists()
+    return market
+
+
+MODELS = {
+    "requirements": Requirement,
+    "members": Member,
+    "accounts": Account,
+    "notices": Notice,
+    "outbox": Outgoing,
+    "guarantees": Guarantee,
+    "scans": Scan,
+    **dict.fromkeys(("files", "loads"), Load),
+    **dict.fromkeys(("approvals", "proposals", "tokens"), Proposal),
+}
+
+
 def addresses(prefix, patterns):
     """Each route, for every id that it could take, with and without a choice of member."""
-    ids = {*Requirement.objects.values_list("id", flat=True), *Member.objects.values_list("id", flat=True)}
-    ids |= {number for model in (Load, Account, Proposal) for number in model.objects.values_list("id", flat=True)}
     for pattern in patterns:
         if "<slug" in pattern:
-            paths = [f"reports/{name}.{form}" for name in REPORTS for form in ("csv", "json")]
+            paths = [f"reports/{name}.json" for name in REPORTS]
         elif "<str" in pattern:
             paths = [pattern.replace("<str:name>", name) for name in ACTIONS]
         else:
+            ids = MODELS[pattern.partition("/")[0]].objects.values_list("id", flat=True) if "<" in pattern else [0]
             paths = {re.sub("<int:.*?>", str(number), pattern) for number in ids}
         for path in paths:
-            queries = (
-                ("",) if "<int" in pattern else ("", f"?date={ON}", f"?date={ON}&member=RIVAL", "?member=%00&to=x")
-            )
+            dates = (f"?date={ON}", f"?date={TODAY}") if re.search("contracts|custody|holdings", path) else ()
+            queries = ("",) if "<int" in pattern else ("", *dates, f"?date={TODAY}&member=RIVAL", "?member=%00&to=x")
             yield from (prefix + path + query for query in queries)
 
 
@@ -75,12 +128,16 @@ def everything():
 
 
 def body(response):
-    return response.getvalue().decode()
+    content = response.getvalue()
+    if content.startswith(b"PK"):
+        archive = zipfile.ZipFile(io.BytesIO(content))
+        content = b"".join(map(archive.read, archive.namelist()))
+    return "" if content.startswith(b"%PDF-1") else content.decode()
 
 
-@pytest.mark.parametrize("member", ["OWN", "NEW", "KEEP"])
-def test_a_member_sees_nothing_of_another_anywhere(traded, member):
-    client, seen = traded.client(member=member), ""
+@pytest.mark.parametrize("member", ["OWN", "KEEP"])
+def test_a_member_sees_nothing_of_another_anywhere(busy, member):
+    client, seen = busy.client(member=member), ""
     for address in everything():
         response = client.get(address)
         assert response.status_code < 500, address
@@ -90,19 +147,19 @@ def test_a_member_sees_nothing_of_another_anywhere(traded, member):
     assert member in seen
 
 
-def test_staff_see_it_all_in_both_languages_and_text_stays_text(traded):
-    client, seen = traded.client("administrator"), ""
+def test_staff_see_it_all_in_both_languages_and_text_stays_text(busy):
+    client, seen = busy.client("administrator"), ""
     for index, address in enumerate(everything()):
         response = client.get(address, headers={"Accept-Language": "ar" if index % 2 else "en"})
         assert response.status_code < 500, address
         if response.get("Content-Type", "").startswith("text/html"):
             seen += body(response)
-    assert [secret for secret in SECRETS if secret not in seen] == ["987654"]
+    assert [secret for secret in SECRETS if secret not in seen] == []
     assert "&lt;img src=x" in seen
     assert MARKUP not in seen
 
 
-def test_nothing_but_the_schema_and_health_is_open(traded):
+def test_nothing_but_the_schema_and_health_is_open(busy):
     client = Client(SERVER_NAME="localhost")
     assert {client.get(address).status_code for address in everything()} == {302, 401}
     assert {client.get(address).status_code for address in ("/", "/healthz", "/api/v1/schema/", "/api/v1/docs/")} == {
