@@ -235,10 +235,12 @@ class RecordItem(Action):
 
     def perform(self, *, on: Day, by: Actor) -> Message:
         data = self.cleaned_data
-        if bool(data["line"]) == bool(data["amount"]) or (data["line"] and (data["date"] or data["reversal"])):
+        if bool(data["line"]) == bool(data["amount"]) or (data["line"] and data["date"]):
             raise Refusal("line_or_amount", "Give either a bank line or an amount.")
         if data["line"]:
-            return items.record_line(data["kind"], data["line"], description=data["description"], by=by)
+            return items.record_line(
+                data["kind"], data["line"], description=data["description"], is_reversal=bool(data["reversal"]), by=by
+            )
         return items.record_item(
             data["kind"],
             data["amount"],

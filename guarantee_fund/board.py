@@ -96,7 +96,7 @@ def decide(
         reference=reference,
         approval=approval,
         actor=by.signature,
-        is_pending=key in FIXED.values() and value != LIFTED,
+        is_pending=key in FIXED.values(),
     )
     decided = Message(
         "board.decided",
@@ -122,6 +122,8 @@ def apply_fixed_amounts(clock: Clock, *, by: Actor) -> None:
     """A fixed amount needs no calculation, so it is in force, and claimed, as soon as its date has come."""
     due = BoardDecision.objects.filter(is_pending=True, since__lte=clock.today).select_related("member")
     for decision in list(due):
+        if decision.value == LIFTED and not _return_to_formula(decision, clock, by):
+            continue
         BoardDecision.objects.filter(pk=decision.pk).update(is_pending=False)
         if (member := decision.member) and decisions_in_force(clock.today)[member.pk].get(decision.key) == decision:
             kind = decision.key.partition(".")[0]
@@ -129,6 +131,18 @@ def apply_fixed_amounts(clock: Clock, *, by: Actor) -> None:
             as_of = max(decision.since, stored or date.min)
             fixed_requirement(member, decision, as_of, clock.market.currency, decision.actor).save()
             claim_shortfalls([member], [kind], by=by)
+
+
+def _return_to_formula(decision: BoardDecision, clock: Clock, by: Actor) -> bool:
+    """Says whether it could, which on a trading day is not until that day has closed."""
+    member, kind = decision.member, decision.key.partition(".")[0]
+    if member and not member.terminated_on:
+        try:
+            recalculate(as_of=clock.today, only=kind, member=member, by=Actor(decision.actor))
+        except Refusal:
+            return False
+        claim_shortfalls([member], [kind], by=by)
+    return True
 
 
 @transaction.atomic

@@ -81,9 +81,6 @@ def bill_the_year(day: date, *, by: Actor) -> list[Message]:
 
 
 def end_year(day: date, *, by: Actor) -> list[Message]:
-    """On any day but 31 December, it is the year before that closes."""
-    if Liquidation.objects.filter(
-        date__year__lt=(year := day.year if (day.month, day.day) == (12, 31) else day.year - 1)
-    ):
-        return []
-    return close_year(year, by=by)
+    """On any day but 31 December, it is the year before that closes. A liquidation has shared all earlier results."""
+    year = day.year if (day.month, day.day) == (12, 31) else day.year - 1
+    return [] if Liquidation.objects.exclude(date__year=year).exists() else close_year(year, by=by)

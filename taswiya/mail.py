@@ -62,4 +62,8 @@ def _is_taken(mail: EmailMessage, url: SplitResult) -> bool:
             if all(code < 500 for code, _ in refused.recipients.values()):
                 raise
             return False
+        except smtplib.SMTPDataError as refused:
+            if refused.smtp_code < 500:
+                raise
+            return False
     return True

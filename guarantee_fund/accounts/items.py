@@ -73,7 +73,7 @@ def record_item(
 
 
 @transaction.atomic
-def record_line(kind: str, number: int, *, description: str, by: Actor) -> Message:
+def record_line(kind: str, number: int, *, description: str, is_reversal: bool = False, by: Actor) -> Message:
     """An unmatched line of the Fund's statement. If the same item was recorded by hand, the two become one."""
     lock(Lock.RECORDS)
     check_fund_is_open()
@@ -84,9 +84,11 @@ def record_line(kind: str, number: int, *, description: str, by: Actor) -> Messa
             "Bank line {number} is not an unmatched line of the Fund's, in its currency.",
             number=number,
         )
-    if item := FundItem.objects.filter(
-        kind=kind, amount=line.amount, line=None, date__range=_around(line.booked_on)
-    ).first():
+    if (_as_written(kind, line.money).amount < 0) != is_reversal:
+        raise Refusal("wrong_direction", "Revenue is money in and an expense is money out, unless it is a reversal.")
+    by_hand = FundItem.objects.filter(kind=kind, line=None, date__range=_around(line.booked_on))
+    alike = by_hand.filter(amount=line.amount)
+    if alike.count() > by_hand.filter(amount=-line.amount).count() and (item := alike.last()):
         done = Message(
             "fund_item.confirmed",
             "Bank line {number} is item {item}, which is already recorded",

@@ -160,3 +160,24 @@ def test_liquidation_shows_its_shares_first_and_is_not_approved_once_they_change
     assert (fund.lodged("A"), fund.report("claims", "kind"), fund.findings()) == ((0, 0), [], [])
     with refused("fund_liquidated"):
         fund.lodge("A", "1")
+
+
+def test_a_bank_line_is_not_taken_for_an_item_that_was_reversed_nor_a_debit_for_revenue(fund):
+    fund.act("set_bank_account", book="fund", iban=OURS)
+    item(fund, "revenue", "500")
+    item(fund, "revenue", "500", reversal="yes")
+    fund.must_load("payments", camt054(Line("500", "Interest", on=EVE), Line("-40", "Charge", on=EVE)))
+    credit, debit = BankLine.objects.filter(outcome="unmatched")
+    fund.act("record_fund_item", kind="revenue", line=credit.pk, description="Interest")
+    with refused("wrong_direction"):
+        fund.act("record_fund_item", kind="revenue", line=debit.pk, description="Charge")
+    assert totals(fund, EVE)["income.result"] == 500
+
+
+def test_a_result_that_liquidation_has_paid_out_is_not_shared_again_at_a_late_close(fund):
+    fund.set_rule("fund.year_closes", "01-03", since="2024-01-01")
+    item(fund, "revenue", "900")
+    fund.run_until("2025-01-02 09:00")
+    fund.act("liquidate_fund", reference="Board 9")
+    fund.run_until("2025-01-04 00:00")
+    assert cash(fund) == (0, 0, 0)

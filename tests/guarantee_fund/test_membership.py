@@ -144,3 +144,15 @@ def test_collateral_comes_back_after_30_days_and_only_when_nothing_is_open(db, t
     assert [(day, Decimal(amount)) for day, amount in fund.report("fund_payouts", "date", "amount")] == [
         ("2025-03-05", 25000)
     ]
+
+
+def test_lifting_a_fixed_amount_returns_the_broker_to_the_formula(fund):
+    fund.decide_rule("cash.fixed", "70000", member="A")
+    fund.decide_rule("cash.fixed", "general", member="A")
+    assert (fund.required("A")[1], fund.claims("status")) == (25000, [("superseded",)])
+
+
+def test_a_former_member_cannot_use_the_register(fund):
+    fund.act("terminate_member", member="A", reference="Board 5")
+    pledge = {"account": "101", "symbol": "X", "quantity": 1, "reference": "x"}
+    assert "membership of A ended" in fund.client(member="A").post("/api/v1/actions/pledge/", pledge).json()["detail"]
