@@ -93,13 +93,20 @@ _BOOKS_AGAINST_BANK = """
     SELECT latest.account, latest.currency, latest.last_day AS date, trim_scale(latest.closing) AS bank,
            trim_scale(books.balance) AS books
     FROM earliest JOIN latest USING (account, currency), LATERAL (
-        SELECT earliest.opening + coalesce(sum(amount), 0) AS balance
+        SELECT earliest.opening + coalesce(sum(amount), 0) - (
+            -- A void line never happened, whenever that was found out.
+            SELECT coalesce(sum(amount), 0) FROM settlement_bankline line
+            WHERE (outcome, line.book, line.currency) = ('void', 'settlement', latest.currency)
+                AND line.account IN (latest.account, '') AND booked_on BETWEEN earliest.first_day AND latest.last_day
+                AND (booked_on < latest.last_day OR line.load_id <= latest.load_id)
+        ) AS balance
         FROM foundation_cashentry entry JOIN foundation_cashjournal journal ON journal.id = journal_id
         WHERE (entry.book, entry.account, entry.currency) = ('settlement', 'bank', latest.currency)
             AND (detail = '' OR strpos(detail, latest.account) > 0
                 OR detail IN (SELECT alias FROM settlement_bankaccount WHERE iban = latest.account))
             AND business_date BETWEEN earliest.first_day AND latest.last_day
-            AND (business_date < latest.last_day OR journal.id <= latest.last_journal OR kind = 'bank_line.assigned')
+            AND (business_date < latest.last_day OR journal.id <= latest.last_journal)
+            AND kind <> 'bank_line.voided'
     ) books
     WHERE books.balance <> latest.closing
 """

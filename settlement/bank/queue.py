@@ -42,7 +42,7 @@ def assign_line(number: int, use: str, member: Member | None, *, reason: str, on
     lock(Lock.RECORDS)
     line = _line_to_assign(number, use, member)
     done = Message(
-        "bank_line.assigned",
+        "bank_line.voided" if use == Outcome.VOID else "bank_line.assigned",
         "Bank line {number}, {amount}, is booked as “{use}” for {member} ({reason})",
         number=number,
         amount=line.money,

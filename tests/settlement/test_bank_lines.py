@@ -89,7 +89,7 @@ def test_one_payment_told_in_every_format_counts_once(owing):
         assert owing.load("payments", text).added == 0
     assert paid(owing) == 500
     owing.must_load("payments", camt054(line._replace(reference="BANK2")))
-    assert outcomes(owing) == [("matched", "B"), ("unmatched", "B")]
+    assert paid(owing) == 1000
 
 
 @pytest.mark.parametrize("write", [camt053, camt054])

@@ -55,13 +55,14 @@ def number(text):
 def upload(page, path):
     page.goto("/admin/files/")
     page.get_by_role("link", name="Upload a file").click()
+    page.select_option("[name=kind]", "history")
     page.set_input_files("[name=file]", path)
     page.get_by_role("button", name="Upload", exact=True).click()
 
 
 def test_staff_upload_a_file_read_its_errors_and_recalculate(demo, visit):
     page = visit("admin")
-    expect(page.locator(".t-stat", has_text="Brokers").locator(".t-big")).to_have_text("60")
+    expect(page.locator(".t-stat", has_text="Brokers").locator(".t-big")).to_have_text("61")
     before = number(page.locator(".t-big").first.inner_text()) + number(page.locator(".t-big").nth(1).inner_text())
 
     upload(page, demo.home / "samples" / "with-mistakes.csv")
@@ -72,12 +73,12 @@ def test_staff_upload_a_file_read_its_errors_and_recalculate(demo, visit):
     expect(page.get_by_role("status")).to_contain_text("3 contracts added")
     page.get_by_role("link", name="Recalculate").click()
     page.get_by_role("button", name="Recalculate").click()
-    expect(page.get_by_text("Brokers: 60.")).to_be_visible()
-    expect(page.locator("tbody tr")).to_have_count(60)
+    expect(page.get_by_text("Brokers: 61.")).to_be_visible()
+    expect(page.locator("tbody tr")).to_have_count(61 + 3)
     assert sum(map(number, page.locator("tfoot .t-number").all_inner_texts())) != before
     with page.expect_download() as download:
         page.get_by_role("link", name="CSV").click()
-    assert len(download.value.path().read_text().splitlines()) == 61
+    assert len(download.value.path().read_text().splitlines()) == 1 + 61 + 3
 
 
 def test_a_broker_follows_its_guarantee_down_to_contracts_that_add_up(visit):
@@ -109,7 +110,7 @@ def test_a_bar_of_the_chart_opens_its_day(visit):
 
 def test_arabic_reads_from_the_right_and_its_figures_from_the_left(visit):
     page = visit("admin", language="ar")
-    page.get_by_role("link", name="الأعضاء").click()
+    page.get_by_role("link", name=re.compile(r"الأعضاء\s*$")).click()
     assert page.locator("#nav-sidebar").bounding_box()["x"] > page.viewport_size["width"] / 2
     expect(page.locator("td.field-name").first).to_have_css("text-align", "right")
     page.locator("#nav-sidebar").get_by_text("الصوافي").click()

@@ -5,13 +5,16 @@ import gzip
 import io
 import re
 from collections import Counter
+from datetime import UTC, datetime, timedelta
 from decimal import Decimal
 
 from stdnum import iban
 
+from tests.market import amman_days
 from tests.system.terminal import Operator, eventually
 
-TRADED, SETTLES = "2025-06-30", "2025-07-02"
+# The file's day is moved to last week, so that the timetable has a few days to catch up and not a few hundred.
+TRADED, _, SETTLES, _ = amman_days(str(datetime.now(UTC).date() - timedelta(days=1)), 4)
 
 
 def an_iban(code):
@@ -20,7 +23,7 @@ def an_iban(code):
 
 
 def test_a_real_day_settles_with_nobody_pressing_a_button(real_data, tmp_path):
-    path = real_data / "nepse-history" / f"floorsheet_{TRADED}.csv.gz"
+    path = real_data / "nepse-history" / "floorsheet_2025-06-30.csv.gz"
     with gzip.open(path, "rt") as file:
         contracts = sorted(csv.DictReader(file), key=lambda row: int(row["transaction"]))
     # Each broker opens with the least that covers its sales in contract order, so many rest on that day's purchases.
@@ -50,7 +53,7 @@ def test_a_real_day_settles_with_nobody_pressing_a_button(real_data, tmp_path):
         operator.run("init", "--start", TRADED)
         for kind, lines in files.items():
             operator.run("load", kind, operator.file(f"{kind}.csv", "\n".join(lines) + "\n"))
-        operator.run("load", "trades", path)
+        operator.run("load", "trades", path, "--map", "trade_date=", "--date", TRADED)
         operator.environment["TASWIYA_TICK_SECONDS"] = "1"
         operator.up()
         [instructions] = eventually(lambda: list((operator.home / "outbox" / "pacs.009").glob("*.xml")))
