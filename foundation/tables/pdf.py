@@ -10,7 +10,7 @@ from typing import Any
 
 _ISOLATED = re.compile("\u2068(.*?)\u2069", re.DOTALL)
 _ARABIC = re.compile("[\u0600-\u06ff]")
-_LONGEST_BOX = 40
+_LONGEST_BOX = 70
 _compiling = threading.Lock()
 
 
