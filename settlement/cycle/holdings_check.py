@@ -7,7 +7,6 @@ from datetime import date
 import polars as pl
 from django.db.models import Max, QuerySet
 
-from depository.models import Entry
 from depository.register.pending import note_pending, open_batches
 from foundation.bulk import ROWS_AT_A_TIME, copy_rows, make_room_for_a_day, refresh_statistics, run_sql
 from foundation.models import Journal
@@ -91,6 +90,11 @@ _SUSPENDED_UNITS = """
     SELECT account_id, security_id, 0, 0, -suspended FROM depository_pending
     WHERE batch_id = %(batch)s AND suspended <> 0
 """
+# No join, since new journals are beyond the planner's statistics. The "+ 0" keeps it off the accounts' whole history.
+_MOVED = """
+    SELECT DISTINCT account_id, security_id FROM depository_entry
+    WHERE journal_id > %s AND account_id + 0 = ANY(%s::int[])
+"""
 _FOUND = {"trade_date": pl.Date, "security_id": pl.Int32, "number": pl.String, "state": pl.String}
 
 Securities = Collection[int] | None
@@ -160,8 +164,7 @@ def check_what_moved(clock: Clock) -> None:
     if (latest := Journal.objects.aggregate(last=Max("id", default=0))["last"]) == since:
         return
     held = undelivered().exclude(state=HeldSale.State.COVERED)
-    if held.exists():
-        moved = Entry.objects.filter(journal__gt=since, account__in=held.values("from_account"))
-        pairs = moved.values_list("account", "security").intersection(held.values_list("from_account", "security"))
-        check_sales({security for _, security in pairs}, clock)
+    if pairs := set(held.values_list("from_account", "security").distinct()):
+        moved = run_sql(_MOVED, [since, sorted({account for account, _ in pairs})])
+        check_sales({security for _, security in pairs.intersection(moved)}, clock)
     LastCheck.objects.update_or_create(defaults={"journal": latest})
