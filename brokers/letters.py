@@ -46,6 +46,8 @@ def _version(notice: Notice, language: str) -> dict[str, Any]:
 def address_for(notice: Notice) -> str:
     if notice.recipient == Notice.Recipient.MEMBER:
         return notice.member.email
+    if notice.recipient == Notice.Recipient.BANK:
+        return ""  # A demand under a guarantee is served by hand, with the original.
     market = the_market()
     return str(Rules().value(f"mail.{notice.recipient}", market.present.astimezone(market.zone).date()))
 

@@ -5,7 +5,7 @@ from datetime import date
 
 from django.db import transaction
 
-from brokers.models import Member
+from brokers.models import FUND_KIND, Member
 from foundation import audit
 from foundation.audit import Actor, Changes
 from foundation.identifiers import checked_bic, checked_email, checked_iban
@@ -43,6 +43,16 @@ def find_member(code: str) -> Member:
     if code.isprintable() and (member := Member.objects.filter(key=code_key(code)).first()):
         return member
     raise Refusal("unknown_member", "There is no member {code}.", code=excerpt(code))
+
+
+def find_holder(code: str) -> Member:
+    """A member, or the Fund itself."""
+    return the_fund() if code_key(code) == FUND_CODE else find_member(code)
+
+
+def the_fund() -> Member:
+    names = {"name": "Settlement Guarantee Fund", "name_ar": "صندوق ضمان التسوية"}
+    return Member.with_fund.get_or_create(key=FUND_CODE, defaults={"code": FUND_CODE, "kind": FUND_KIND, **names})[0]
 
 
 def check_code(code: str) -> None:

@@ -11,6 +11,15 @@ from foundation.audit import Actor
 from foundation.schema import append_only, never_deleted
 from foundation.tables.text import code_key
 
+FUND_KIND = "fund"
+
+
+class MembersOnly(models.Manager["Member"]):
+    """The Fund has a row too, so that it can hold an account. It is nobody's member, so no list has it."""
+
+    def get_queryset(self) -> models.QuerySet["Member"]:
+        return super().get_queryset().exclude(kind=FUND_KIND)
+
 
 class Member(models.Model):
     """A broker or a custodian. Every one of them is a member of the Fund (By-Law 6)."""
@@ -35,11 +44,16 @@ class Member(models.Model):
     email = models.CharField(_("email address"), max_length=200, blank=True, db_default="", default="")
     terminated_on = models.DateField(null=True, editable=False)
 
+    objects = MembersOnly()
+    with_fund = models.Manager["Member"]()
+
     class Meta:
         verbose_name = _("member")
         verbose_name_plural = _("members")
         ordering = ["key"]
-        constraints = [models.CheckConstraint(condition=models.Q(kind__in=["broker", "custodian"]), name="member_kind")]
+        constraints = [
+            models.CheckConstraint(condition=models.Q(kind__in=["broker", "custodian", FUND_KIND]), name="member_kind")
+        ]
         triggers = [never_deleted()]
 
     def __str__(self) -> str:
@@ -142,12 +156,13 @@ class ApiToken(models.Model):
 
 
 class Notice(models.Model):
-    """A numbered letter to a member, or about one to the Commission or the Market. It never changes."""
+    """A numbered letter to a member, or about one to the Commission, the Market or its bank. It never changes."""
 
     class Recipient(models.TextChoices):
         MEMBER = "member", _("Member")
         COMMISSION = "commission", _("Commission")
         MARKET = "market", _("Market")
+        BANK = "bank", _("Bank")
 
     member = models.ForeignKey(Member, models.PROTECT, related_name="notices")
     recipient = models.CharField(max_length=16, choices=Recipient)
@@ -172,6 +187,7 @@ class Suspension(models.Model):
         ADMISSION = "admission", _("Admission not complete")
         CASH = "cash", _("Claim for cash missed")
         GUARANTEE = "guarantee", _("Claim for a guarantee missed")
+        DEFAULT = "default", _("In default")
         DEBTS = "debts", _("Other debts overdue")
         DECISION = "decision", _("Decision of the Center")
 

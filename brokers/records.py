@@ -22,7 +22,15 @@ CURRENCY, AMOUNT = Field("currency", _("Currency")), Field("amount", _("Amount")
 BOOK = Field("book", _("Book"), choices=dict(Book.choices))
 _ACCOUNT = Field("account", _("Account"), choices=dict(Head.choices))
 _CODE = Subquery(Member.objects.filter(pk=OuterRef("member_id")).values("code"))
-_PARTS = {"net": _("Net"), "withheld": _("Withheld"), "released": _("Released"), "payout": _("Payout")}
+_PARTS = {
+    "net": _("Net"),
+    "withheld": _("Withheld"),
+    "released": _("Released"),
+    "payout": _("Payout"),
+    "adjusted": _("Adjustments"),
+    "covered": _("Paid by the Fund"),
+    "set_off": _("Set off"),
+}
 
 
 def _notices(selection: Selection) -> QuerySet[Notice]:

@@ -52,7 +52,7 @@ class MemberField(forms.ModelChoiceField[Member]):
     """Chosen by code. To a member's user, another member's code is as unknown as one that does not exist."""
 
     def __init__(self, members: QuerySet[Member], **options: Any) -> None:
-        super().__init__(members, to_field_name="code", label=_("Member"), **{"required": False, **options})
+        super().__init__(members, to_field_name="code", **{"label": _("Member"), "required": False, **options})
 
     def to_python(self, value: Any) -> Member | None:
         if value in self.empty_values:
@@ -90,7 +90,8 @@ class SelectionForm(forms.Form):
         # "from" is a keyword, so it cannot be declared in the class.
         self.fields["from"] = IsoDateField(label=_("From"), required=False)
         self.fields["to"] = IsoDateField(label=_("To"), required=False)
-        self.fields["member"] = MemberField(members_seen_by(user), empty_label=_("All members"))
+        seen = Member.with_fund.all() if user.is_staff else members_seen_by(user)
+        self.fields["member"] = MemberField(seen, empty_label=_("All members"))
         self.fields["date"].required = needs_date
 
     def clean(self) -> None:

@@ -28,11 +28,13 @@ def status_of(member: Member, is_suspended: bool, on: date) -> str:
     return "suspended" if is_suspended else "active"
 
 
+def check_not_terminated(member: Member) -> None:
+    if ended := member.terminated_on:
+        raise Refusal("member_terminated", "The membership of {code} ended on {date}.", code=member.code, date=ended)
+
+
 def check_in_service(member_id: int) -> None:
-    if gone := Member.objects.filter(pk=member_id).exclude(terminated_on=None).first():
-        raise Refusal(
-            "member_terminated", "The membership of {code} ended on {date}.", code=gone.code, date=gone.terminated_on
-        )
+    check_not_terminated(Member.objects.get(pk=member_id))
     if suspensions_on().filter(member=member_id).exists():
         raise Refusal("member_suspended", "The Center's services to you are suspended. Your Overview says what to do.")
 

@@ -78,6 +78,7 @@ class Account(models.Model):
         JOINT = "joint", _("Joint")
         MARGIN = "margin", _("Margin")
         CUSTODY = "custody", _("Custody")
+        FUND = "fund", _("The Fund's")
 
     id = models.AutoField(primary_key=True)
     member = models.ForeignKey(Member, models.PROTECT, related_name="accounts", db_index=False)
@@ -160,6 +161,9 @@ class Restriction(models.Model):
     reference = models.TextField()
     placed_on = models.DateField()
     by_member = models.BooleanField(help_text="Placed by the account's member, which may then release it.")
+    is_reservation = models.BooleanField(
+        db_default=False, default=False, help_text="The Fund's. It is never released by hand."
+    )
 
     class Meta:
         ordering = ["-id"]

@@ -12,7 +12,7 @@ from django.utils.translation import gettext_lazy as _
 from foundation.audit import Actor
 from foundation.calendar import DAY, EARLIEST
 from foundation.checks import Check
-from foundation.messages import Message, translatable
+from foundation.messages import Message, Refusal, translatable
 from foundation.models import Book, CashEntry, CashJournal, Closure
 from foundation.money import Money
 
@@ -31,6 +31,7 @@ class Head(models.TextChoices):
     INSURANCE = "insurance", _("Insurance")
     RETAINED = "retained", _("Result carried forward")
     DEFAULTS = "defaults", _("Paid for members in default")
+    RECOVERIES = "recoveries", _("Received for defaults and not yet applied")
     DELAY_CHARGES = "delay_charges", _("Delay charges")
     FEES = "fees", _("Fees owed")
     REVENUE = "revenue", _("Revenue")
@@ -50,6 +51,11 @@ class Posting(NamedTuple):
 
 def closed_until(book: str) -> date:
     return Closure.objects.filter(book=book).aggregate(last=Max("until"))["last"] or EARLIEST - DAY
+
+
+def check_not_closed(day: date, closed: date) -> None:
+    if day <= closed:
+        raise Refusal("period_closed", "The period up to {date} is closed, and its results never change.", date=closed)
 
 
 def post_cash(event: Message, postings: Iterable[Posting], *, on: date, by: Actor) -> CashJournal:

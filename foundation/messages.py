@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterable
-from typing import Any
+from typing import Any, Self
 
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
 
@@ -74,3 +74,7 @@ class Refusal(Exception):
         self.code = code
         self.message = Message(code, text, **values)
         super().__init__(str(self.message))
+
+    @classmethod
+    def of(cls, cause: Message, **more: Any) -> Self:
+        return cls(cause.code, cause.text, **cause.values, **more)

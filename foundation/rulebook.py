@@ -73,6 +73,14 @@ def _counts(text: str) -> frozenset[int]:
     return frozenset(map(_count, _items(text)))
 
 
+def _count_or_none(text: str) -> int:
+    return 0 if text == "0" else _count(text)
+
+
+def _ratio(text: str) -> Decimal:
+    return Decimal(_matching(r"[1-9]\d\d(\.\d{1,9})?", text))
+
+
 def _day_of_year(text: str) -> tuple[int, int]:
     [day] = _days_of_year(text)
     return day
@@ -115,6 +123,7 @@ DEFINITIONS = {
     "timetable.close": _optional(translatable("Hour at which the trade day closes"), _hour, "15:00"),
     "timetable.final_nets": _optional(translatable("Custodians' deadline and final nets, on T+1"), _hour, "14:00"),
     "timetable.cut_off": _optional(translatable("Cut-off for cash and securities"), _hour, "10:00"),
+    "timetable.award": _optional(translatable("Hour at which buy-ins are awarded"), _hour, "14:00"),
     "timetable.end_of_day": Definition(translatable("Hour of the daily jobs"), _hour, "17:00"),
     "requirement.average": Definition(
         translatable("Days that A and X average over"), _average, "paying_days | trading_days"
@@ -148,6 +157,28 @@ DEFINITIONS = {
     "collateral.warning_days": _optional(
         translatable("Warnings, in days before a guarantee expires"), _counts, "30, 10"
     ),
+    "default.possession": _optional(translatable("Securities taken, as % of the excess"), _ratio, "120"),
+    "default.calls_whole": _optional(
+        translatable("A guarantee is called for all of its amount"), _yes_or_no, "yes | no"
+    ),
+    "default.bank_days": _optional(translatable("Business days for a bank to pay a call"), _count, "3"),
+    "default.lien_when_short": _optional(
+        translatable("A lien makes up for securities that cannot be taken"), _yes_or_no, "yes | no"
+    ),
+    "default.repay_days": _optional(translatable("Business days to repay the cost of a deficit"), _count, "3"),
+    "delay.rate": _optional(translatable("Delay charge, % a day"), _percentage, "1"),
+    "delay.cap": _optional(translatable("Most delay charge, % of the amount paid"), _percentage, "50"),
+    "delay.on_whole": _optional(translatable("The delay charge ignores part repayments"), _yes_or_no, "yes | no"),
+    "delay.business_days": _optional(
+        translatable("The delay charge counts only business days"), _yes_or_no, "yes | no"
+    ),
+    "delay.days_to_pay": _optional(translatable("Business days to pay a delay charge"), _count, "3"),
+    "deficit.cure_days": _optional(
+        translatable("Business days to cure a deficit after its cut-off"), _count_or_none, "0"
+    ),
+    "deficit.buy_in_days": _optional(translatable("Business days before a deficit may be cancelled"), _count, "5"),
+    "compensation.rate": _optional(translatable("A buyer's compensation, % of market value"), _percentage, "1"),
+    "compensation.most": _optional(translatable("Most compensation for a buyer"), _amount, "25000", is_money=True),
     "fund.shared_by": _optional(
         translatable("Revenue is shared by contributions at"), _sharing, "year_end | daily_average"
     ),

@@ -10,7 +10,7 @@ from brokers.notices import send_letter
 from foundation import audit
 from foundation.audit import TIMETABLE, Actor
 from foundation.calendar import DAY
-from foundation.cash import closed_until
+from foundation.cash import check_not_closed, closed_until
 from foundation.locks import Lock, lock
 from foundation.messages import Message, Refusal, translatable
 from foundation.models import Book
@@ -41,8 +41,7 @@ def _check_period_is_open(since: date) -> None:
         .exclude(basis=Requirement.Basis.BOARD)
         .aggregate(last=Max("as_of"))["last"]
     )
-    if since <= (closed := max(closed_until(Book.FUND), last or date.min)):
-        raise Refusal("period_closed", "The period up to {date} is closed, and its results never change.", date=closed)
+    check_not_closed(since, max(closed_until(Book.FUND), last or date.min))
 
 
 def _article(key: str, value: str, member: Member | None, after_failure: bool) -> str:

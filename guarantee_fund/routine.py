@@ -9,12 +9,16 @@ from brokers.models import Member
 from foundation.audit import TIMETABLE, Actor
 from foundation.locks import Lock, lock
 from foundation.messages import Message
+from foundation.upkeep import keep_up as keep_up_everything
 from guarantee_fund.accounts.year_end import close_year, watch_reports
 from guarantee_fund.board import apply_fixed_amounts
+from guarantee_fund.buy_ins.award import review_buy_ins
 from guarantee_fund.collateral.claims import claim_again_if_reversed, claim_shortfalls, enforce_deadlines, review_claims
 from guarantee_fund.collateral.cover import CASH, GUARANTEE, Cover
 from guarantee_fund.collateral.expiry import watch_expiry
 from guarantee_fund.collateral.refunds import pay_refunds
+from guarantee_fund.defaults.review import review_defaults
+from guarantee_fund.defaults.statement import open_defaults
 from guarantee_fund.membership.fees import bill_subscriptions
 from guarantee_fund.membership.leaving import return_collateral
 from guarantee_fund.membership.reinstatement import review_standing
@@ -26,6 +30,8 @@ from settlement.cycle.schedule import Clock
 def keep_up(clock: Clock | None = None) -> None:
     clock = clock or Clock()
     apply_fixed_amounts(clock, by=TIMETABLE)
+    review_buy_ins(clock, TIMETABLE)
+    review_defaults(clock, TIMETABLE)
     cover = Cover(clock, clock.today)
     review_claims(cover, by=TIMETABLE)
     claim_again_if_reversed(cover, by=TIMETABLE)
@@ -52,7 +58,11 @@ def begin_day(day: date, *, by: Actor) -> list[Message]:
     lock(Lock.RECORDS)
     clock = Clock()
     done = watch_expiry(clock, by=by)
-    keep_up(clock)
+    # A payment whose value date has come may free securities, which settlement must hear of.
+    if open_defaults().exists():
+        keep_up_everything()
+    else:
+        keep_up(clock)
     watch_reports(day)
     return done
 
@@ -60,7 +70,10 @@ def begin_day(day: date, *, by: Actor) -> list[Message]:
 @transaction.atomic
 def enforce(day: date, *, by: Actor) -> list[Message]:
     lock(Lock.RECORDS)
-    return enforce_deadlines(Cover(Clock(), day), by=by)
+    clock = Clock()
+    if open_defaults().exists():
+        keep_up_everything()
+    return enforce_deadlines(Cover(clock, day), by=by)
 
 
 @transaction.atomic

@@ -33,19 +33,19 @@ _NETS_AGAINST_CONTRACTS = f"""
     ) differing JOIN brokers_member member ON member.id = member_id
     ORDER BY trade_date, key
 """
-# Every contract's units have either moved or are pending. It reads all days, so the daily run leaves it out.
+# Every contract's units have moved, are pending or were taken over. It reads all days, so the daily run leaves it out.
 _UNITS_AGAINST_CONTRACTS = """
     SELECT member.code || '/' || account.number AS account, symbol
     FROM (
         SELECT account_id, security_id FROM (
             SELECT side.account_id, security_id, incoming, outgoing
-            FROM trading_contract c JOIN settlement_tradeday day ON day.date = trade_date, LATERAL (
-                VALUES (to_account_id, quantity, 0), (from_account_id, 0, quantity)
+            FROM trading_contract c JOIN settlement_tradeday day ON day.date = trade_date
+            LEFT JOIN settlement_heldsale held USING (trade_date, security_id, number),
+            LATERAL (SELECT c.quantity - coalesce(delivered + cancelled, 0) AS units) whole,
+            LATERAL (
+                VALUES (c.to_account_id, units, 0), (c.from_account_id, 0, units)
             ) side (account_id, incoming, outgoing)
-            WHERE day.batch_id IS NOT NULL AND NOT is_cancelled AND NOT EXISTS (
-                SELECT FROM settlement_heldsale held WHERE cancelled_on IS NOT NULL
-                    AND (held.trade_date, held.security_id, held.number) = (c.trade_date, c.security_id, c.number)
-            )
+            WHERE day.batch_id IS NOT NULL AND NOT is_cancelled AND cancelled_on IS NULL
             UNION ALL
             SELECT account_id, security_id, -greatest(quantity, 0), least(quantity, 0) FROM depository_entry
             WHERE journal_id IN (SELECT journal_id FROM settlement_settlement)
@@ -66,7 +66,7 @@ _CASH_AGAINST_RECORDS = """
             SELECT member_id, currency, account, amount FROM foundation_cashentry
             WHERE account = 'payouts' OR (book = 'settlement' AND account IN ('member', 'withheld'))
             UNION ALL
-            SELECT member_id, currency, 'member', amount FROM settlement_bankline
+            SELECT member_id, currency, 'member', amount - recovered FROM settlement_bankline
             WHERE outcome = 'matched' AND purpose = 'settlement' AND settlement_id IS NULL
             UNION ALL
             SELECT member_id, currency, 'member', kept FROM settlement_position
@@ -74,7 +74,11 @@ _CASH_AGAINST_RECORDS = """
             UNION ALL
             SELECT payee_id, currency, 'withheld', value
             FROM settlement_heldsale JOIN depository_security security ON security.id = security_id
-            WHERE withheld_on IS NOT NULL AND settlement_id IS NULL
+            WHERE withheld_on IS NOT NULL AND (settlement_id IS NULL OR taken_over_on IS NOT NULL)
+            UNION ALL
+            SELECT payee_id, currency, 'withheld', -from_withheld
+            FROM settlement_adjustment adjustment JOIN settlement_heldsale held ON held.id = sale_id
+            WHERE adjustment.settlement_id IS NOT NULL
             UNION ALL
             SELECT member_id, currency, 'payouts', amount FROM settlement_payout WHERE status <> 'paid'
         ) amounts GROUP BY member_id, currency, account HAVING sum(amount) <> 0

@@ -117,6 +117,11 @@ class HeldSale(models.Model):
         WAITING = "waiting", _("Waiting for a purchase")
         COVERED = "covered", _("Covered")
 
+    class Outcome(models.TextChoices):
+        CURED = "cured", _("Cured")
+        BOUGHT_IN = "bought_in", _("Bought in")
+        CANCELLED = "cancelled", _("Cancelled")
+
     day = models.ForeignKey(TradeDay, models.PROTECT, related_name="+", db_column="trade_date", db_index=False)
     security = models.ForeignKey(Security, models.PROTECT, related_name="+", db_index=False)
     number = models.TextField(db_collation="C")
@@ -135,13 +140,86 @@ class HeldSale(models.Model):
     cancelled_on = models.DateField(null=True)
     withheld_on = models.DateField(null=True)
     settlement = models.ForeignKey(Settlement, models.PROTECT, null=True, related_name="+", help_text="Its delivery.")
+    taken_over_on = models.DateField(null=True, help_text="From then on it is delivered or cancelled in parts.")
+    delivered = models.BigIntegerField(db_default=0, default=0)
+    cancelled = models.BigIntegerField(db_default=0, default=0)
+    outcome = models.CharField(max_length=16, choices=Outcome, db_default="", default="", help_text="If taken over.")
+    outcome_on = models.DateField(null=True)
 
     class Meta:
-        constraints = [models.UniqueConstraint(fields=["day", "security", "number"], name="one_held_sale")]
+        constraints = [
+            models.UniqueConstraint(fields=["day", "security", "number"], name="one_held_sale"),
+            models.CheckConstraint(
+                condition=models.Q(quantity__gte=models.F("delivered") + models.F("cancelled")),
+                name="parts_within_sale",
+            ),
+        ]
         triggers = [never_deleted()]
 
     def __str__(self) -> str:
         return f"{self.day_id} {self.contract}"
+
+    @property
+    def outstanding(self) -> int:
+        return self.quantity - self.delivered - self.cancelled
+
+
+class Part(models.Model):
+    """Some units of a sale that was taken over, delivered to its buyer."""
+
+    sale = models.ForeignKey(HeldSale, models.PROTECT, related_name="parts")
+    quantity = models.BigIntegerField()
+    value = amount_field()
+    settlement = models.ForeignKey(Settlement, models.PROTECT, null=True, related_name="+")
+
+    class Meta:
+        triggers = [never_deleted()]
+
+    def __str__(self) -> str:
+        return f"{self.sale_id} {self.quantity}"
+
+
+class Adjustment(models.Model):
+    """Cash from outside the Market that joins a settlement (By-Law 16(B)(5)). It is in no trade day's net.
+
+    What its sale's withheld proceeds do not pay comes from the Fund's book, or if negative, goes to it.
+    """
+
+    class Kind(models.TextChoices):
+        PURCHASE = "purchase", _("Sale to the Fund in a buy-in")
+        REFUND = "refund", _("Refund of a cancelled purchase")
+        REFUND_WITHHELD = "refund_withheld", _("Refund withheld for a resale")
+        SURPLUS = "surplus", _("What is left of withheld proceeds")
+        RESALE = "resale", _("Proceeds of a sale for the Fund")
+
+    kind = models.CharField(max_length=16, choices=Kind)
+    member = models.ForeignKey(Member, models.PROTECT, related_name="+")
+    security = models.ForeignKey(Security, models.PROTECT, related_name="+", db_index=False)
+    quantity = models.BigIntegerField()
+    currency = models.CharField(max_length=3)
+    amount = amount_field(help_text="Positive means that the member receives.")
+    sale = models.ForeignKey(HeldSale, models.PROTECT, null=True, related_name="adjustments")
+    from_withheld = amount_field()
+    account = models.ForeignKey(Account, models.PROTECT, null=True, related_name="+", help_text="The one that sold.")
+    due_on = models.DateField()
+    settlement = models.ForeignKey(Settlement, models.PROTECT, null=True, related_name="adjustments")
+
+    class Meta:
+        ordering = ["id"]
+        triggers = [
+            pgtrigger.Protect(
+                name="settled_for_good",
+                operation=pgtrigger.Update | pgtrigger.Delete,
+                condition=pgtrigger.Q(old__settlement__isnull=False),
+            )
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.kind} {self.member_id} {self.due_on}"
+
+    @property
+    def from_fund(self) -> Decimal:
+        return self.amount - self.from_withheld
 
 
 class LastCheck(models.Model):
@@ -155,7 +233,7 @@ class LastCheck(models.Model):
 
 
 class Position(models.Model):
-    """How a member's payout in a settlement came about: net − withheld + released + paid − kept."""
+    """How a member's payout in a settlement came about: its standing at the cut-off."""
 
     settlement = models.ForeignKey(Settlement, models.PROTECT, related_name="positions", db_index=False)
     member = models.ForeignKey(Member, models.PROTECT, related_name="+")
@@ -165,6 +243,9 @@ class Position(models.Model):
     released = amount_field(help_text="Withheld earlier, for sales that are now delivered.")
     paid = amount_field()
     kept = amount_field(help_text="Paid in and left for a later day that was already due.")
+    adjusted = amount_field(db_default=0)
+    covered = amount_field(db_default=0, help_text="Paid for it out of the Fund's book.")
+    set_off = amount_field(db_default=0, help_text="Held out of its payout, and paid to the Fund's book.")
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["settlement", "member", "currency"], name="one_position")]
@@ -225,6 +306,7 @@ class BankLine(models.Model):
         UNMATCHED = "unmatched", _("Unmatched")
         REVERSED = "reversed", _("Reversed before use")
         PAYOUT = "payout", _("Payout")
+        TRANSFER = "transfer", _("Transfer between our accounts")
         SUNDRY = "sundry", _("Bank charges and sundries")
         FUND_ITEM = "fund_item", _("The Fund's revenue or expense")
         VOID = "void", _("Void")
@@ -252,6 +334,8 @@ class BankLine(models.Model):
     is_undone = models.BooleanField(default=False, help_text="A later line has reversed it.")
     settlement = models.ForeignKey(Settlement, models.PROTECT, null=True, related_name="lines")
     instruction = models.ForeignKey("Instruction", models.PROTECT, null=True, related_name="lines")
+    transfer = models.ForeignKey("Transfer", models.PROTECT, null=True, related_name="lines")
+    recovered = amount_field(db_default=0, default=0, help_text="The part that has gone to a default.")
 
     class Meta:
         ordering = ["id"]
@@ -320,6 +404,34 @@ class Instruction(models.Model):
 
     def __str__(self) -> str:
         return str(self.pk)
+
+
+class Transfer(models.Model):
+    """Money between the Fund's account and the Settlement Account (By-Law 14(A)(1)). It is booked when ordered."""
+
+    to_book = models.CharField(max_length=16, choices=Book)
+    date = models.DateField()
+    currency = models.CharField(max_length=3)
+    amount = amount_field(help_text="In the Settlement Account.")
+    at_home = amount_field(help_text="In the Fund's account, which is in the market's currency.")
+    uetr = models.UUIDField(unique=True)
+    status = models.CharField(max_length=16, choices=Payout.Status)
+    reason = models.TextField(blank=True)
+
+    class Meta:
+        ordering = ["id"]
+        triggers = [never_deleted(), pgtrigger.ReadOnly(name="as_ordered", exclude=["status", "reason"])]
+
+    def __str__(self) -> str:
+        return str(self.pk)
+
+    @property
+    def money(self) -> Money:
+        return Money(self.amount, self.currency)
+
+    @property
+    def from_book(self) -> str:
+        return Book.FUND if self.to_book == Book.SETTLEMENT else Book.SETTLEMENT
 
 
 class Invoice(models.Model):

@@ -4,19 +4,20 @@ from collections.abc import Iterator
 from datetime import date
 from typing import Any
 
-from django.db.models import Case, Q, QuerySet, Value, When
+from django.db.models import Case, CharField, Q, QuerySet, Value, When
 from django.db.models.functions import Length
 from django.utils.translation import gettext_lazy as _
 
 from brokers.listings import Field, Link, Listing, Row, action_link
-from brokers.records import CURRENCY, MEMBER
+from brokers.records import AMOUNT, CURRENCY, MEMBER
 from foundation.calendar import LATEST
 from foundation.money import Money
 from foundation.reports import Selection
+from settlement.cycle.cut_off import POSITION_PARTS
 from settlement.cycle.funding import Funding, Standing, fundings
 from settlement.cycle.holdings_check import undelivered
 from settlement.cycle.schedule import Clock
-from settlement.models import HeldSale, Position, TradeDay
+from settlement.models import Adjustment, HeldSale, Position, TradeDay
 from trading.models import Amendment
 
 TRADE_DATE, SETTLEMENT_DATE = (
@@ -27,6 +28,7 @@ _CONTRACT, _SYMBOL = Field("contract", _("Contract")), Field("symbol", _("Symbol
 _QUANTITY, _ACCOUNT = Field("quantity", _("Quantity"), "count"), Field("account", _("Account"))
 _CASH_FIELDS = (
     Field("net", _("Net"), "amount"),
+    Field("adjusted", _("Adjustments"), "amount"),
     Field("withheld", _("Withheld"), "amount"),
     Field("released", _("Released"), "amount"),
     Field("paid", _("Paid in"), "amount"),
@@ -75,7 +77,9 @@ def standings(selection: Selection) -> list[tuple[Funding, Standing, Clock]]:
 
 def standing_row(found: tuple[Funding, Standing, Clock]) -> Row:
     funding, standing, clock = found
-    amounts = {name: getattr(standing, name) for name in ("net", "withheld", "released", "paid", "short", "payout")}
+    amounts = {
+        name: getattr(standing, name) for name in ("net", "adjusted", "withheld", "released", "paid", "short", "payout")
+    }
     return {
         "settlement_date": funding.due_on,
         "deadline": clock.at("cut_off", funding.due_on),
@@ -106,14 +110,14 @@ FUNDING = Listing(
     ),
     standings,
     standing_row,
-    related=("settlements",),
+    related=("settlements", "adjustments"),
     newest_first=False,
 )
 
 
 def _position(position: Any) -> Row:
-    amounts = {name: getattr(position, name) for name in ("net", "withheld", "released", "paid", "kept")}
-    amounts["payout"] = position.net - position.withheld + position.released + position.paid - position.kept
+    amounts = {name: getattr(position, name) for name in POSITION_PARTS}
+    amounts["payout"] = Standing(position.member, position.currency, **amounts).payout
     return {
         "settlement_date": position.settlement.settled_on,
         "trade_dates": position.settlement.journal.reference,
@@ -126,14 +130,16 @@ def _position(position: Any) -> Row:
 SETTLEMENTS = Listing(
     "settlements",
     _("Past settlements"),
-    _("How each payout came about: the net, less proceeds withheld, plus proceeds released and money paid in."),
+    _("How each payout came about: the net and its adjustments, less what was held back, plus what was paid in."),
     (
         SETTLEMENT_DATE,
         Field("trade_dates", _("Trade date")),
         MEMBER,
         CURRENCY,
         *_CASH_FIELDS,
+        Field("covered", _("Paid by the Fund"), "amount"),
         Field("kept", _("Kept for a later day"), "amount"),
+        Field("set_off", _("Set off"), "amount"),
         Field("payout", _("Payout"), "amount"),
     ),
     lambda chosen: (
@@ -156,9 +162,12 @@ def _deficits(selection: Selection) -> QuerySet[HeldSale]:
     sales = sales if pk is None else sales.filter(Q(member=pk) | Q(from_account__member=pk))
     until = selection.on or LATEST
     status = Case(
+        When(outcome_on__lte=until, then="outcome"),
+        When(taken_over_on__lte=until, then=Value("buying_in")),
         When(cancelled_on__lte=until, then=Value("cancelled")),
         When(cured_on__lte=until, then=Value("cured")),
         default=Value("suspended"),
+        output_field=CharField(),
     )
     return (
         sales.annotate(status=status)
@@ -189,7 +198,9 @@ def _deficit(sale: Any) -> Row:
 
 
 def _remedies(sale: Any) -> Iterator[Link]:
-    if sale.status == "suspended":
+    if sale.taken_over_on:
+        yield Link(_("Buy-in"), "admin:buy_in", (sale.pk,))
+    if sale.status in ("suspended", "buying_in"):
         contract = {"trade_date": sale.day_id, "symbol": sale.security.symbol, "contract": sale.contract}
         account = {"member": sale.from_account.member.code, "account": sale.from_account.number}
         yield action_link(_("Deposit units"), "deposit", symbol=sale.security.symbol, **account)
@@ -202,7 +213,7 @@ DEFICITS = Listing(
     _("Deficits"),
     _(
         "Sales that free holdings did not cover (By-Law 16). One is cured as soon as its account has the units. "
-        "If that is after the cut-off, its proceeds are withheld until it is delivered."
+        "After the cut-off, its proceeds are withheld and the Fund buys the units in."
     ),
     (
         TRADE_DATE,
@@ -213,7 +224,7 @@ DEFICITS = Listing(
         Field(
             "status",
             _("Status"),
-            choices={"suspended": _("Suspended"), "cured": _("Cured"), "cancelled": _("Cancelled")},
+            choices={"suspended": _("Suspended"), "buying_in": _("Buying in"), **dict(HeldSale.Outcome.choices)},
         ),
         _ACCOUNT,
         CURRENCY,
@@ -225,7 +236,7 @@ DEFICITS = Listing(
     _deficit,
     _remedies,
     status=("status", "status"),
-    related=("delayed",),
+    related=("delayed", "buy_ins"),
 )
 
 
@@ -241,8 +252,48 @@ DELAYED = Listing(
     _("Purchases whose seller cannot deliver yet. The buyer pays as usual, and its own resale waits without fault."),
     (TRADE_DATE, _CONTRACT, MEMBER, _ACCOUNT, _SYMBOL, _QUANTITY),
     _delayed,
-    lambda sale: _sale(sale) | {"member": sale.to_account.member.code, "account": sale.to_account.number},
-    related=("deficits",),
+    lambda sale: (
+        _sale(sale)
+        | {"member": sale.to_account.member.code, "account": sale.to_account.number, "quantity": sale.outstanding}
+    ),
+    related=("deficits", "cancellations"),
+)
+
+
+def _adjustment(adjustment: Adjustment) -> Row:
+    return {
+        "settlement_date": adjustment.settlement.settled_on if adjustment.settlement else adjustment.due_on,
+        "member": adjustment.member.code,
+        "kind": adjustment.kind,
+        "symbol": adjustment.security.symbol,
+        "quantity": adjustment.quantity or None,
+        "currency": adjustment.currency,
+        "amount": Money(adjustment.amount, adjustment.currency).amount,
+        "status": "settled" if adjustment.settlement else "pending",
+    }
+
+
+ADJUSTMENTS = Listing(
+    "adjustments",
+    _("Adjustments"),
+    _("Cash from outside the Market that joins a settlement (By-Law 16(B)(5)). The member pays a negative amount."),
+    (
+        SETTLEMENT_DATE,
+        MEMBER,
+        Field("kind", _("Kind"), choices=dict(Adjustment.Kind.choices), is_badge=False),
+        _SYMBOL,
+        _QUANTITY,
+        CURRENCY,
+        AMOUNT,
+        Field("status", _("Status"), choices={"pending": _("Pending"), "settled": _("Settled")}),
+    ),
+    lambda chosen: (
+        Adjustment.objects.filter(due_on__range=chosen.up_to, **chosen.own())
+        .exclude(amount=0)
+        .select_related("member", "security", "settlement")
+    ),
+    _adjustment,
+    related=("funding", "settlements"),
 )
 
 
@@ -283,4 +334,4 @@ AMENDMENTS = Listing(
     _amendment,
     for_members=False,
 )
-LISTINGS = (TRADE_DAYS, FUNDING, SETTLEMENTS, DEFICITS, DELAYED, AMENDMENTS)
+LISTINGS = (TRADE_DAYS, FUNDING, SETTLEMENTS, ADJUSTMENTS, DEFICITS, DELAYED, AMENDMENTS)

@@ -17,9 +17,15 @@ from foundation.reports import Selection
 from foundation.tables.writer import Report
 from foundation.uploads import StoreUpload
 from guarantee_fund import actions as fund
+from guarantee_fund import forecast
 from guarantee_fund.accounts import records as accounts
+from guarantee_fund.buy_ins import actions as buy_in_actions
+from guarantee_fund.buy_ins import offers_file
+from guarantee_fund.buy_ins import records as buy_ins
 from guarantee_fund.collateral import opening as lodged
 from guarantee_fund.collateral import records as collateral
+from guarantee_fund.defaults import actions as default_actions
+from guarantee_fund.defaults import records as defaults
 from guarantee_fund.membership import records as membership
 from guarantee_fund.requirements.in_force import requirements_report
 from settlement import actions as settlement
@@ -40,11 +46,12 @@ LOADERS: dict[str, Loader] = {
     "holidays": holidays.LOADER,
     "holdings": opening.LOADER,
     "collateral": lodged.LOADER,
+    "offers": offers_file.LOADER,
 }
 
 LISTINGS = {
     listing.name: listing
-    for records in (cycle, bank, collateral, membership, accounts, brokers)
+    for records in (cycle, bank, collateral, defaults, forecast, buy_ins, membership, accounts, brokers)
     for listing in records.LISTINGS
 }
 
@@ -65,5 +72,14 @@ OWN_REPORTS = {"obligations", "requirements", "contracts", "holdings", "movement
 OWN_REPORTS |= {name for name, listing in LISTINGS.items() if listing.for_members}
 PUBLIC_REPORTS = {"rules", "holidays"}
 
-_ACTIONS: list[type[Action]] = [*actions.ACTIONS, SetRule, ChangeIban, *settlement.ACTIONS, *fund.ACTIONS, StoreUpload]
+_ACTIONS: list[type[Action]] = [
+    *actions.ACTIONS,
+    SetRule,
+    ChangeIban,
+    *settlement.ACTIONS,
+    *fund.ACTIONS,
+    *default_actions.ACTIONS,
+    *buy_in_actions.ACTIONS,
+    StoreUpload,
+]
 ACTIONS = {action.name: action for action in _ACTIONS}

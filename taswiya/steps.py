@@ -4,16 +4,18 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import date, time
 from functools import partial
+from typing import Any
 
 from foundation.audit import TIMETABLE, Actor
 from foundation.calendar import DAY
 from foundation.messages import Message, translatable
 from foundation.models import Market
 from foundation.rules import Rules
+from guarantee_fund.buy_ins.award import award_buy_ins
+from guarantee_fund.cut_off import pursue_the_short, settle_under_guarantee
 from guarantee_fund.routine import begin_day, bill_the_year, end_year, enforce, pay_out, recalculate_and_claim
 from settlement.billing.trading_fees import bill_trading
 from settlement.cycle.closing import close_day, finalise_days
-from settlement.cycle.cut_off import settle
 from settlement.documents.holdings_statements import queue_statements
 from settlement.models import TradeDay
 from taswiya.demo import bank
@@ -26,7 +28,8 @@ class Step:
     """`due` gives the step's hour on a date, or nothing if it does not run that day. `run` returns its warnings.
 
     A routine step is left out of the lists of what is coming and of what a command ran. One that `tells` returns
-    what it did, and not warnings. One that `keeps_order` first tries its held dates again.
+    what it did, and not warnings. One that `keeps_order` first tries its held dates again. A refusal undoes a
+    step, so `when_held` does what must be done all the same.
     """
 
     name: str
@@ -36,6 +39,7 @@ class Step:
     is_routine: bool = False
     tells: bool = False
     keeps_order: bool = False
+    when_held: Callable[[date], list[Message]] | None = None
 
 
 Hour = Callable[[date, Rules], time | None]
@@ -56,10 +60,8 @@ def _first_business_day(day: date, rules: Rules) -> time | None:
     return rules.value("timetable.end_of_day", day) if is_first else None
 
 
-def _cycle(
-    name: str, label: str, due: Hour, service: Callable[..., list[Message]], *, keeps_order: bool = False
-) -> Step:
-    return Step(name, label, due, partial(service, by=TIMETABLE), is_routine=True, tells=True, keeps_order=keeps_order)
+def _cycle(name: str, label: str, due: Hour, service: Callable[..., list[Message]], **options: Any) -> Step:
+    return Step(name, label, due, partial(service, by=TIMETABLE), is_routine=True, tells=True, **options)
 
 
 def _end_of_day(day: date, rules: Rules) -> time:
@@ -104,7 +106,15 @@ RECALCULATIONS = (
 )
 STEPS = (
     _cycle("begin_day", translatable("Watch guarantees' expiry"), lambda day, rules: time(), begin_day),
-    _cycle("settle", translatable("Settle"), _on_business_days("cut_off"), settle, keeps_order=True),
+    _cycle(
+        "settle",
+        translatable("Settle"),
+        _on_business_days("cut_off"),
+        settle_under_guarantee,
+        keeps_order=True,
+        when_held=partial(pursue_the_short, by=TIMETABLE),
+    ),
+    _cycle("award", translatable("Award buy-ins"), _on_business_days("award"), award_buy_ins),
     _cycle("final_nets", translatable("Publish final nets"), _on_business_days("final_nets"), finalise_days),
     _cycle("close", translatable("Close the trade day"), _closing_time, close_day),
     _cycle(

@@ -120,20 +120,11 @@ def _reach(moment: datetime) -> None:
 def _run(due: Due, outcome: Outcome) -> bool:
     """Returns whether the timetable may go on. A refusal holds up nothing. A fault holds up all that follows."""
     try:
-        with transaction.atomic():
-            StepRun.objects.create(**due.record, due_at=due.at)
-            warnings = due.step.run(due.day)
-            if warnings or not due.step.is_routine:
-                keep_up()
-            if due.alert_key in outcome.alerted:
-                HeldStep.objects.filter(**due.record).delete()
-                clear_alert(due.alert_key)
-    except Refusal as refusal:
-        with transaction.atomic():
-            HeldStep.objects.get_or_create(**due.record, defaults={"due_at": due.at})
-            _alert(due, refusal.message)
-        outcome.alerted.add(due.alert_key)
-        return True
+        try:
+            warnings = _do(due, outcome)
+        except Refusal as refusal:
+            _hold(due, refusal, outcome)
+            return True
     except Exception as error:
         log.exception("The step %s of %s failed", due.step.name, due.day)
         kind = type(error).__name__
@@ -146,6 +137,28 @@ def _run(due: Due, outcome: Outcome) -> bool:
         outcome.told += [(now, message) for message in said]
     outcome.warnings += [] if due.step.tells else warnings
     return True
+
+
+@transaction.atomic
+def _do(due: Due, outcome: Outcome) -> list[Message]:
+    StepRun.objects.create(**due.record, due_at=due.at)
+    said = due.step.run(due.day)
+    if said or not due.step.is_routine:
+        keep_up()
+    if due.alert_key in outcome.alerted:
+        HeldStep.objects.filter(**due.record).delete()
+        clear_alert(due.alert_key)
+    return said
+
+
+def _hold(due: Due, refusal: Refusal, outcome: Outcome) -> None:
+    with transaction.atomic():
+        HeldStep.objects.get_or_create(**due.record, defaults={"due_at": due.at})
+        _alert(due, refusal.message)
+        if said := due.step.when_held and due.step.when_held(due.day):
+            keep_up()
+            outcome.told += [(present(the_market()), message) for message in said]
+    outcome.alerted.add(due.alert_key)
 
 
 def _alert(due: Due, cause: Message) -> None:

@@ -8,6 +8,7 @@ from depository import api as depository
 from depository.register import api as register
 from foundation.web import api as foundation
 from guarantee_fund import api as fund
+from guarantee_fund import case_views
 from settlement import api as settlement
 from settlement.cycle import api as cycle
 from taswiya.catalogue import LISTINGS
@@ -39,6 +40,8 @@ api_routes = [
     path("loads/<int:id>/file/", documents.UploadedFile.as_view(), name="uploaded"),
     path("requirements/", fund.Requirements.as_view()),
     path("requirements/<int:id>/", fund.Calculation.as_view()),
+    path("defaults/<int:id>/", case_views.DefaultDetail.as_view()),
+    path("buy-ins/<int:id>/", case_views.BuyInDetail.as_view()),
     path("recalculations/", fund.Recalculations.as_view()),
     path("accounts/", register.Accounts.as_view()),
     path("holdings/", register.Holdings.as_view()),

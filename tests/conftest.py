@@ -5,6 +5,7 @@ from django.db import connection
 from hypothesis import settings
 
 from tests.cycle import Cycle
+from tests.defaults import Failing
 from tests.fund import Fund
 from tests.market import OPENING, TestMarket, day
 
@@ -58,5 +59,12 @@ def cycle(db, tmp_path):
 @pytest.fixture
 def fund(db, tmp_path):
     market = Fund.begin(tmp_path)
+    yield market
+    assert market.findings() == []
+
+
+@pytest.fixture
+def failing(db, tmp_path):
+    market = Failing.begin(tmp_path)
     yield market
     assert market.findings() == []

@@ -20,6 +20,7 @@ from foundation.tables.text import code_key
 from foundation.web.editing import clean_like_a_file
 
 MOST_UNITS = 10**12 - 1
+_KINDS = [(kind, label) for kind, label in Account.Kind.choices if kind != Account.Kind.FUND]
 
 
 def _reference() -> forms.CharField:
@@ -27,11 +28,13 @@ def _reference() -> forms.CharField:
 
 
 class SymbolField(forms.CharField):
-    def __init__(self) -> None:
-        super().__init__(label=_("Symbol"), max_length=64)
+    def __init__(self, **options: Any) -> None:
+        super().__init__(label=_("Symbol"), max_length=64, **options)
 
-    def clean(self, value: Any) -> Security:
-        if security := Security.objects.filter(key=code_key(super().clean(value))).first():
+    def clean(self, value: Any) -> Security | None:
+        if not (symbol := super().clean(value)):
+            return None
+        if security := Security.objects.filter(key=code_key(symbol)).first():
             return security
         raise forms.ValidationError(_("There is no such security."), code="unknown_security")
 
@@ -58,7 +61,7 @@ class OpenAccount(OnInvestor, OnAccount):
     for_members = True
     needs_approval = False
 
-    kind = forms.ChoiceField(label=_("Kind"), required=False, choices=[("", _("The usual one")), *Account.Kind.choices])
+    kind = forms.ChoiceField(label=_("Kind"), required=False, choices=[("", _("The usual one")), *_KINDS])
 
     def perform(self, *, on: date, by: Actor) -> Message:
         return accounts.open_account(self.particulars(), by=by)

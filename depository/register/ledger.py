@@ -26,6 +26,9 @@ class Event(models.TextChoices):
     RESTRICTION = "restriction", _("Restriction")
     RELEASE = "release", _("Release")
     SETTLEMENT = "settlement", _("Settlement")
+    POSSESSION = "possession", _("Taken by the Fund")
+    RETURN = "return", _("Given back")
+    BUY_IN = "buy_in", _("Buy-in")
 
 
 class Line(NamedTuple):

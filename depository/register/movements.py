@@ -28,11 +28,22 @@ def _check_positive(quantity: int) -> None:
         raise Refusal("no_quantity", "The quantity must be more than zero.")
 
 
-def _check_free(account: Account, security: Security, quantity: int) -> None:
-    _check_positive(quantity)
-    lock(Lock.RECORDS)
+def free_units(account: Account, security: Security) -> int:
+    """Those that are neither restricted nor reserved for a sale."""
     held = Holding.objects.filter(account=account, security=security).values_list("free", flat=True).first() or 0
-    free = max(0, held - reserved_units(account, security))
+    return max(0, held - reserved_units(account, security))
+
+
+def check_not_the_funds(account: Account) -> None:
+    if account.kind == Account.Kind.FUND:
+        raise Refusal("funds_account", "{account} is the Fund's. Its units move only with their case.", account=account)
+
+
+def check_free(account: Account, security: Security, quantity: int) -> None:
+    _check_positive(quantity)
+    check_not_the_funds(account)
+    lock(Lock.RECORDS)
+    free = free_units(account, security)
     if quantity > free:
         raise Refusal(
             "not_enough_free",
@@ -54,6 +65,7 @@ def _book(event: Event, lines: list[Line], message: Message, on: date, by: Actor
 def deposit(account: Account, security: Security, quantity: int, *, reference: str, on: date, by: Actor) -> Message:
     """Units that are newly issued, or brought into the depository."""
     _check_positive(quantity)
+    check_not_the_funds(account)
     lock(Lock.RECORDS)
     message = Message(
         "units.deposited",
@@ -66,7 +78,7 @@ def deposit(account: Account, security: Security, quantity: int, *, reference: s
 
 @transaction.atomic
 def withdraw(account: Account, security: Security, quantity: int, *, reference: str, on: date, by: Actor) -> Message:
-    _check_free(account, security, quantity)
+    check_free(account, security, quantity)
     message = Message(
         "units.withdrawn",
         "Withdrawal of {quantity} {symbol} from {account} ({reference})",
@@ -82,7 +94,8 @@ def transfer(
 ) -> Message:
     if to == account:
         raise Refusal("same_account", "A transfer needs two different accounts.")
-    _check_free(account, security, quantity)
+    check_not_the_funds(to)
+    check_free(account, security, quantity)
     message = Message(
         "units.transferred",
         "Transfer of {quantity} {symbol} from {account} to {to}, free of payment ({reference})",
@@ -106,7 +119,7 @@ def restrict(
     by: Actor,
 ) -> Message:
     """Pledge free units, place a lien on them, or freeze them."""
-    _check_free(account, security, quantity)
+    check_free(account, security, quantity)
     Restriction.objects.create(
         account=account,
         security=security,
@@ -134,6 +147,8 @@ def release(
     """Release some of a restriction's units, or with no quantity, all that remain."""
     lock(Lock.RECORDS)
     restriction.refresh_from_db()
+    if restriction.is_reservation:
+        raise Refusal("funds_reservation", "These units are reserved for a buy-in, and are released when it ends.")
     if by_member and not restriction.by_member:
         raise Refusal("centers_restriction", "The Center placed this restriction, and only the Center can release it.")
     quantity = restriction.remaining if quantity is None else quantity

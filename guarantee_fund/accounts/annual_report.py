@@ -40,7 +40,7 @@ ITEMS: dict[str, Any] = {
 # The kinds of journal that pass a result on, and so are no part of it.
 SHARING = ("year.closed", "year.distributed", "fund.shared")
 _ASSETS = (Head.BANK, Head.DEFAULTS)
-_LIABILITIES = (Head.CONTRIBUTION, Head.DELAY_CHARGES, Head.RETAINED, Head.PAYOUTS, Head.UNMATCHED)
+_LIABILITIES = (Head.CONTRIBUTION, Head.DELAY_CHARGES, Head.RETAINED, Head.PAYOUTS, Head.RECOVERIES, Head.UNMATCHED)
 
 
 class Line(NamedTuple):

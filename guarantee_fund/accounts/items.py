@@ -8,13 +8,12 @@ from django.db import transaction
 from foundation import audit
 from foundation.audit import Actor
 from foundation.calendar import DAY
-from foundation.cash import Head, Posting, closed_until, post_cash
+from foundation.cash import Head, Posting, check_not_closed, closed_until, post_cash
 from foundation.locks import Lock, lock
 from foundation.messages import Message, Refusal, translatable
 from foundation.models import Book
 from foundation.money import Money
-from guarantee_fund.collateral.cover import check_fund_is_open
-from guarantee_fund.collateral.refunds import check_fund_can_pay
+from guarantee_fund.collateral.cover import check_fund_can_pay, check_fund_is_open
 from guarantee_fund.models import FundItem
 from settlement.cycle.schedule import Clock
 from settlement.models import BankLine
@@ -62,8 +61,8 @@ def record_item(
     money = _as_written(kind, Money(-amount if is_reversal else amount, clock.market.currency))
     if on and on > clock.today:
         raise Refusal("future_date", "{date} is after the market's present, {today}.", date=on, today=clock.today)
-    if on and on <= (closed := closed_until(Book.FUND)):
-        raise Refusal("period_closed", "The period up to {date} is closed, and its results never change.", date=closed)
+    if on:
+        check_not_closed(on, closed_until(Book.FUND))
     if money.amount < 0:
         check_fund_can_pay(-money, clock.today)
     item = FundItem(

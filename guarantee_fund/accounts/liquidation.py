@@ -24,8 +24,11 @@ from guarantee_fund.accounts.year_end import INCOME, balances_on
 from guarantee_fund.collateral.claims import withdraw_claims
 from guarantee_fund.collateral.cover import check_fund_is_open, contributions_on
 from guarantee_fund.collateral.refunds import pay_from_contribution
+from guarantee_fund.defaults.models import Resale
+from guarantee_fund.defaults.statement import open_defaults
 from guarantee_fund.membership.leaving import give_back
 from guarantee_fund.models import Claim, Guarantee, Liquidation, Refund
+from settlement.cycle.funding import pending_adjustments
 from settlement.cycle.holdings_check import undelivered
 from settlement.models import BankLine, TradeDay
 
@@ -62,8 +65,18 @@ def liquidation_shares() -> list[Share]:
 
 def _check_nothing_is_open(on: date) -> None:
     check_fund_is_open()
-    if TradeDay.objects.filter(status__in=TradeDay.UNSETTLED).exists() or undelivered().exists():
+    if (
+        TradeDay.objects.filter(status__in=TradeDay.UNSETTLED).exists()
+        or undelivered().exists()
+        or pending_adjustments().exists()
+    ):
         raise Refusal("still_settling", "The Fund cannot be liquidated while any contract has not settled.")
+    if (
+        open_defaults().exists()
+        or Resale.objects.filter(is_finished=False).exists()
+        or balances_on(LATEST, the_market().currency)[Head.RECOVERIES]
+    ):
+        raise Refusal("open_defaults", "The Fund cannot be liquidated while a default is open.")
     if (
         BankLine.objects.filter(book=Book.FUND, outcome=BankLine.Outcome.UNMATCHED).exists()
         or Refund.objects.filter(status=Refund.Status.REQUESTED).exists()

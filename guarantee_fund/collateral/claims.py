@@ -34,7 +34,7 @@ def outstanding(claim: Claim, cover: Cover) -> Decimal:
     return max(Decimal(), claim.required - cover.lodged(claim.member, claim.kind))
 
 
-def _due_on(issued_on: date, days: int, clock: Clock) -> date:
+def deadline_of(issued_on: date, days: int, clock: Clock) -> date:
     """The day of receipt is day 0."""
     calendar, received = clock.rules.calendar, issued_on
     if clock.rules.value("claim.received_when_open", issued_on) and not calendar.is_business_day(issued_on):
@@ -131,7 +131,7 @@ def _claim(
         issued_on=clock.today,
         days=days,
         posted_on=posted_on,
-        due_on=days and _due_on(posted_on, days, clock),
+        due_on=days and deadline_of(posted_on, days, clock),
     )
     subject = Message(
         "claim.issued",
@@ -190,7 +190,7 @@ def review_claims(cover: Cover, *, by: Actor) -> None:
                 _figures(None, claim.kind, claim.required, cover.lodged(claim.member, claim.kind), cover)[0],
             )
         elif claim.days and not claim.missed_on:
-            due_on = _due_on(claim.posted_on, claim.days, clock)
+            due_on = deadline_of(claim.posted_on, claim.days, clock)
             if due_on != claim.due_on and clock.at("end_of_day", due_on) > clock.now:
                 claim.due_on = due_on
                 claim.save(update_fields=["due_on"])
@@ -207,6 +207,7 @@ def claim_again_if_reversed(cover: Cover, *, by: Actor) -> None:
         if claim.status == Claim.Status.MET
         and outstanding(claim, cover)
         and cover.lodged(claim.member, CASH) < cover.required(claim.member, CASH)
+        and not claim.member.defaults.filter(closed_on=None).exists()
         and not claim.member.refunds.filter(requested_on__gte=claim.issued_on, payout__isnull=False).exists()
     ]
     if short:

@@ -5,19 +5,21 @@ from decimal import Decimal
 from typing import Any
 
 from django.db import transaction
+from django.db.models import Sum
 
 from brokers.models import Member
 from brokers.notices import send_letter
 from foundation import audit
 from foundation.audit import Actor
 from foundation.calendar import DAY
-from foundation.cash import closed_until
+from foundation.cash import check_not_closed, closed_until
 from foundation.locks import Lock, lock
 from foundation.messages import Message, Refusal
 from foundation.models import Book
 from foundation.money import Money
 from foundation.tables.limits import MIB
 from guarantee_fund.collateral.cover import GUARANTEE, Cover, check_is_member, least_to_keep
+from guarantee_fund.defaults.models import Movement
 from guarantee_fund.models import Claim, Guarantee, Scan
 from settlement.cycle.schedule import Clock
 
@@ -56,8 +58,7 @@ def _check_terms(new: Guarantee, clock: Clock) -> None:
             "The guarantee expires on {date}, which is past or before it starts.",
             date=new.expires_on,
         )
-    if new.starts_on <= (closed := closed_until(Book.FUND)):
-        raise Refusal("period_closed", "The period up to {date} is closed, and its results never change.", date=closed)
+    check_not_closed(new.starts_on, closed_until(Book.FUND))
     if bool(new.substitute) != bool(new.decision):
         raise Refusal("needs_board", "A substitute needs its description and the Board's decision (By-Law 8(B)).")
     twins = Guarantee.objects.filter(bank__iexact=new.bank, reference__iexact=new.reference, ended_on=None)
@@ -144,6 +145,8 @@ def release(old: Guarantee, *, reason: str, by: Actor) -> Message:
 def _end(old: Guarantee, ending: str, on: date, new: Guarantee | None, clock: Clock) -> None:
     """Cover may fall only as far as the requirement, on that day and when others end or are soon to expire."""
     member = old.member
+    if ending != Guarantee.Ending.RENEWED and member.defaults.filter(closed_on=None).exists():
+        _check_not_called(old)
     later = member.guarantees.filter(ended_on__gt=on).values_list("ended_on", flat=True)
     soon = on + max(clock.rules.value("collateral.warning_days", clock.today)) * DAY
     expiries = [*member.guarantees.values_list("expires_on", flat=True), new and new.expires_on]
@@ -169,6 +172,24 @@ def _end(old: Guarantee, ending: str, on: date, new: Guarantee | None, clock: Cl
                 date=day,
                 required=cover.money(required),
             )
+
+
+def _check_not_called(guarantee: Guarantee) -> None:
+    """Under these terms or earlier ones."""
+    called = Decimal()
+    terms: Guarantee | None = guarantee
+    while terms:
+        called += terms.calls.aggregate(total=Sum("amount", default=0))["total"]
+        called -= Movement.objects.filter(guarantee=terms, is_void=False).aggregate(total=Sum("amount", default=0))[
+            "total"
+        ]
+        terms = terms.follows
+    if called > 0:
+        raise Refusal(
+            "guarantee_called",
+            "Guarantee {number} has been called and not paid, so it can only be renewed.",
+            number=guarantee.pk,
+        )
 
 
 @transaction.atomic

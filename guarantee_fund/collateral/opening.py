@@ -5,7 +5,7 @@ from typing import Any
 
 from brokers.members import find_member
 from brokers.models import Member
-from foundation.cash import Head, Posting, closed_until, post_cash
+from foundation.cash import Head, Posting, check_not_closed, closed_until, post_cash
 from foundation.loads import Job, Loader, Tally
 from foundation.messages import Message, Refusal, translatable
 from foundation.models import Book
@@ -69,8 +69,7 @@ def _cash(member: Member, amount: Money, row: dict[str, Any], job: Job) -> str:
             "or give a further opening amount a reference.",
             member=member.code,
         )
-    if row["date"] <= (closed := closed_until(Book.FUND)):
-        raise Refusal("period_closed", "The period up to {date} is closed, and its results never change.", date=closed)
+    check_not_closed(row["date"], closed_until(Book.FUND))
     OpeningCash.objects.create(**key, amount=amount.amount)
     postings = [Posting(Book.FUND, Head.BANK, amount), Posting(Book.FUND, Head.CONTRIBUTION, -amount, member.pk)]
     post_cash(Message("opening_cash", "Opening balance"), postings, on=row["date"], by=job.by)

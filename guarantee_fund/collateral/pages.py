@@ -17,10 +17,13 @@ from foundation.audit import Actor
 from foundation.reports import Selection
 from foundation.web.forms import refusals_on
 from foundation.web.paging import render_page
+from guarantee_fund.buy_ins.calls import open_calls
+from guarantee_fund.buy_ins.models import BuyIn, Cancellation
 from guarantee_fund.collateral.cover import Cover
 from guarantee_fund.collateral.expiry import expiring
 from guarantee_fund.collateral.guarantees import SCAN_BYTES, attach_scan
 from guarantee_fund.collateral.refunds import surplus_of
+from guarantee_fund.defaults.statement import open_defaults
 from guarantee_fund.membership.obligations import tasks_of
 from guarantee_fund.membership.records import standing_rows
 from guarantee_fund.models import Claim, Guarantee, Scan
@@ -62,9 +65,12 @@ def standing_of(member: Member) -> dict[str, Any]:
     return row | {
         "label": STATUSES[row["status"]],
         "reasons": suspensions_on().filter(member=member),
-        "tasks": tasks_of(member, cover),
+        "tasks": (tasks := tasks_of(member, cover)),
         "expiring": expiring(clock).filter(member=member),
-        "surplus": surplus_of(member, cover).amount if row["status"] == "active" else 0,
+        "surplus": surplus_of(member, cover).amount if row["status"] == "active" and not tasks else 0,
+        "defaults": open_defaults().filter(member=member),
+        "buy_ins": BuyIn.objects.filter(member=member, closed_on=None).select_related("sale__security")[:10],
+        "calls": open_calls(clock) if member.kind == Member.Kind.BROKER else [],
     }
 
 
@@ -75,4 +81,7 @@ def funds_attention() -> dict[str, int]:
         "overdue_claims": claims.exclude(missed_on=None).count(),
         "suspended": Suspension.objects.filter(until=None).values("member").distinct().count(),
         "expiring": expiring(Clock()).count(),
+        "defaults": open_defaults().count(),
+        "buy_ins": BuyIn.objects.filter(closed_on=None).count(),
+        "compensations": Cancellation.objects.filter(status=Cancellation.Status.REQUESTED).count(),
     }

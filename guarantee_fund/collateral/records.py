@@ -17,6 +17,7 @@ from foundation.money import Money
 from foundation.reports import Selection
 from guarantee_fund.collateral.claims import outstanding
 from guarantee_fund.collateral.cover import Cover
+from guarantee_fund.defaults.records import charge_claims
 from guarantee_fund.models import Claim, Guarantee, Refund, Requirement
 from settlement.bank.records import PAYOUT_STATUS, payout_remedies
 from settlement.billing.invoices import bills
@@ -152,7 +153,10 @@ def _claims(selection: Selection) -> list[Row]:
         for bill in bills(selection.member_id, cover.on)
         if bill.invoice.issued_on >= first
     ]
-    return sorted([*(_claim(claim, cover) for claim in claims), *fees], key=lambda row: row["issued_on"])
+    return sorted(
+        [*(_claim(claim, cover) for claim in claims), *charge_claims(selection), *fees],
+        key=lambda row: row["issued_on"],
+    )
 
 
 CLAIMS = Listing(
@@ -164,7 +168,11 @@ CLAIMS = Listing(
     ),
     (
         MEMBER,
-        Field("kind", _("Kind"), choices={**dict(Requirement.Kind.choices), "fees": _("Fees")}),
+        Field(
+            "kind",
+            _("Kind"),
+            choices={**dict(Requirement.Kind.choices), "delay_charge": _("Delay charge"), "fees": _("Fees")},
+        ),
         AMOUNT,
         Field("issued_on", _("Issued on"), "date"),
         Field("due_on", _("Due on"), "date"),
@@ -231,7 +239,7 @@ def _payout(payout: Any) -> Row:
 FUND_PAYOUTS = Listing(
     "fund_payouts",
     _("The Fund's payouts"),
-    _("Refunds and returns of cash contributions, and the bank's answer."),
+    _("Refunds, compensation and money given back, and the bank's answer."),
     (
         NUMBER,
         Field("date", _("Date"), "date"),

@@ -10,13 +10,18 @@ from brokers.models import Member
 from brokers.notices import send_letter
 from foundation import audit
 from foundation.audit import Actor
-from foundation.calendar import LATEST
-from foundation.cash import Head, Posting, entries_in, post_cash, total_of
+from foundation.cash import Head, Posting, post_cash
 from foundation.locks import Lock, lock
 from foundation.messages import Message, Refusal, joined
 from foundation.models import Book
 from foundation.money import Money
-from guarantee_fund.collateral.cover import CASH, Cover, check_is_member, contributions_on, least_to_keep
+from guarantee_fund.collateral.cover import (
+    CASH,
+    Cover,
+    check_fund_can_pay,
+    check_is_member,
+    least_to_keep,
+)
 from guarantee_fund.membership.obligations import debts_of
 from guarantee_fund.models import Refund
 from settlement.bank.payouts import new_payout
@@ -25,25 +30,13 @@ from settlement.models import Payout
 
 
 def surplus_of(member: Member, cover: Cover, *, besides: Refund | None = None) -> Money:
-    """Money that is dated later does not count yet, but money that is to leave later is already gone."""
     asked = member.refunds.filter(status=Refund.Status.REQUESTED).exclude(pk__gte=besides.pk if besides else 2**62)
-    held = min(cover.lodged(member, CASH), contributions_on(LATEST)[member.pk])
-    spare = held - least_to_keep(member, CASH, cover) - asked.aggregate(total=Sum("amount", default=0))["total"]
-    return cover.money(max(Decimal(), spare))
-
-
-def fund_cash(on: date, currency: str) -> Decimal:
-    """At the bank, and neither on its way out nor unexplained."""
-    heads = ((Head.BANK, on), (Head.UNMATCHED, on), (Head.PAYOUTS, None))
-    return sum(
-        (total_of(entries_in(Book.FUND, head, until=until).filter(currency=currency)) for head, until in heads),
-        Decimal(),
+    spare = (
+        cover.cash_held(member)
+        - least_to_keep(member, CASH, cover)
+        - asked.aggregate(total=Sum("amount", default=0))["total"]
     )
-
-
-def check_fund_can_pay(amount: Money, on: date) -> None:
-    if amount.amount > fund_cash(on, amount.currency):
-        raise Refusal("fund_short", "The Fund does not have {amount} in cash.", amount=amount)
+    return cover.money(max(Decimal(), spare))
 
 
 def pay_from_contribution(

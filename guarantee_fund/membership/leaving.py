@@ -1,7 +1,6 @@
 """The end of a membership. Collateral comes back after thirty days, and only when nothing is open (By-Law 25)."""
 
 from datetime import date, timedelta
-from decimal import Decimal
 
 from django.db import transaction
 from django.db.models import QuerySet
@@ -11,13 +10,17 @@ from brokers.notices import send_letter
 from brokers.standing import suspensions_on, tell_authorities
 from foundation import audit
 from foundation.audit import Actor
-from foundation.calendar import LATEST
 from foundation.locks import Lock, lock
 from foundation.messages import Message, Refusal
-from foundation.money import Money
 from guarantee_fund.collateral.claims import withdraw_claims
-from guarantee_fund.collateral.cover import CASH, GUARANTEE, Cover, check_is_member, contributions_on
-from guarantee_fund.collateral.refunds import check_fund_can_pay, pay_from_contribution
+from guarantee_fund.collateral.cover import (
+    CASH,
+    GUARANTEE,
+    Cover,
+    check_fund_can_pay,
+    check_is_member,
+)
+from guarantee_fund.collateral.refunds import pay_from_contribution
 from guarantee_fund.membership.obligations import open_business
 from guarantee_fund.models import Exit, Guarantee
 from settlement.cycle.schedule import Clock
@@ -51,14 +54,10 @@ def terminate(member: Member, *, reference: str, by: Actor) -> Message:
 def obstacles(left: Exit, cover: Cover) -> list[Message]:
     found = open_business(left.member, cover)
     try:
-        check_fund_can_pay(_cash_of(left.member, cover), cover.on)
+        check_fund_can_pay(cover.money(cover.cash_held(left.member)), cover.on)
     except Refusal as refusal:
         found.append(refusal.message)
     return found
-
-
-def _cash_of(member: Member, cover: Cover) -> Money:
-    return cover.money(max(Decimal(), min(cover.lodged(member, CASH), contributions_on(LATEST)[member.pk])))
 
 
 def give_back(guarantees: QuerySet[Guarantee], on: date) -> None:
@@ -72,7 +71,7 @@ def return_collateral(clock: Clock, *, by: Actor) -> list[Message]:
         member = left.member
         if (left.returned_on and cover.lodged(member, CASH) <= 0) or obstacles(left, cover):
             continue
-        cash, guarantees = _cash_of(member, cover), cover.money(cover.lodged(member, GUARANTEE))
+        cash, guarantees = cover.money(cover.cash_held(member)), cover.money(cover.lodged(member, GUARANTEE))
         returned = Message(
             "collateral.returned",
             "Return to {member} of its cash, {cash}, and its guarantees, {guarantees}",

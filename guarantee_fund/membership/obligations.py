@@ -6,12 +6,15 @@ from brokers.models import Member, Suspension
 from brokers.standing import suspensions_on
 from foundation.messages import Message
 from foundation.models import Book
+from guarantee_fund.buy_ins.models import Cancellation
 from guarantee_fund.collateral.claims import open_claims, remedy
 from guarantee_fund.collateral.cover import Cover
+from guarantee_fund.defaults.opening import how_to_repay
+from guarantee_fund.defaults.statement import open_defaults, statement_of
 from settlement.bank.accounts import account_of, how_to_pay
 from settlement.bank.references import FEES, Reference
 from settlement.billing.invoices import Bill, bills
-from settlement.cycle.funding import fundings, unspent_lines
+from settlement.cycle.funding import fundings, pending_adjustments, unspent_lines
 from settlement.cycle.holdings_check import undelivered
 from settlement.models import HeldSale, Net, TradeDay
 from trading.models import Contract
@@ -36,9 +39,27 @@ def _pay(bill: Bill) -> list[Message]:
     ]
 
 
+def _repayments(member: Member, cover: Cover) -> list[list[Message]]:
+    if not open_defaults().filter(member=member).exists():
+        return []
+    return [
+        [
+            Message(
+                "repay",
+                "Repay {amount} on default {number}, if you pay today.",
+                amount=case.money(owed),
+                number=case.pk,
+            ),
+            how_to_repay(member.pk, case.currency),
+        ]
+        for case, debt in statement_of(member.pk, cover.clock).debts.items()
+        if (owed := debt.owed(cover.clock.today))
+    ]
+
+
 def tasks_of(member: Member, cover: Cover) -> list[list[Message]]:
     """Everything that it must do for the Fund and the Center, each as a sentence and then its particulars."""
-    tasks = [
+    tasks = _repayments(member, cover) + [
         [*remedy(claim, cover), *([Message("due", "It is due on {date}.", date=claim.due_on)] if claim.due_on else [])]
         for claim in open_claims().filter(member=member)
     ]
@@ -64,7 +85,10 @@ def arrears_of(member: Member, cover: Cover) -> list[Message]:
                 debts.append(
                     Message("pay_settlement", "Pay {amount} for settlement.", amount=standing.money(standing.short))
                 )
-    if undelivered().filter(member=member, state=HeldSale.State.SUSPENDED, withheld_on__isnull=False).exists():
+    uncured = undelivered().filter(
+        state=HeldSale.State.SUSPENDED, is_direct=False, day__status=TradeDay.Status.SETTLED, outcome=""
+    )
+    if uncured.filter(Q(member=member) | Q(payee=member)).exists():
         debts.append(Message("cure", "Cure your suspended sales."))
     return debts
 
@@ -79,6 +103,8 @@ def open_business(member: Member, cover: Cover) -> list[Message]:
         or undelivered()
         .filter(Q(member=member) | Q(from_account__member=member) | Q(to_account__member=member))
         .exists()
+        or pending_adjustments().filter(Q(member=member) | Q(sale__payee=member)).exists()
+        or Cancellation.objects.filter(buy_in__member=member, status=Cancellation.Status.REQUESTED).exists()
         or unspent_lines().filter(member=member, amount__lt=0).exists()
     ):
         found.append(Message("unsettled", "Some of its contracts have not settled."))

@@ -12,7 +12,8 @@ from foundation.audit import Actor
 from foundation.locks import Lock, lock
 from foundation.messages import Message, Refusal
 from guarantee_fund.collateral.claims import open_claims
-from guarantee_fund.collateral.cover import Cover, check_is_member
+from guarantee_fund.collateral.cover import CASH, GUARANTEE, Cover, check_is_member
+from guarantee_fund.defaults.statement import open_defaults
 from guarantee_fund.membership.obligations import arrears_of, tasks_of, unpaid_bills
 from guarantee_fund.models import Liquidation
 from settlement.cycle.schedule import Clock
@@ -31,7 +32,8 @@ def review_standing(cover: Cover, *, by: Actor) -> None:
 
 
 def _has_overdue_debts(member: Member, cover: Cover) -> bool:
-    return any(bill.due_on < cover.on for bill in unpaid_bills(member, cover)) or bool(arrears_of(member, cover))
+    is_late = any(bill.due_on < cover.on for bill in unpaid_bills(member, cover))
+    return is_late or bool(arrears_of(member, cover)) or open_defaults().filter(member=member).exists()
 
 
 def _stands(suspension: Suspension, cover: Cover) -> bool:
@@ -40,6 +42,9 @@ def _stands(suspension: Suspension, cover: Cover) -> bool:
         return claims.exists() or any(
             bill.invoice.pk == member.admission.fee_id for bill in unpaid_bills(member, cover)
         )
+    if suspension.reason == Reason.DEFAULT:
+        is_short = any(cover.lodged(member, kind) < cover.required(member, kind) for kind in (CASH, GUARANTEE))
+        return is_short or open_defaults().filter(member=member).exists()
     if suspension.reason == Reason.DEBTS:
         return _has_overdue_debts(member, cover)
     return suspension.reason == Reason.DECISION or claims.filter(kind=suspension.reason).exists()

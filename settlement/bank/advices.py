@@ -90,4 +90,4 @@ def money_at(line: int, amount: Decimal, currency: str) -> Money:
             raise Refusal("amount_too_large", "The amount has more than {limit} digits.", limit=_AMOUNT_DIGITS)
         return Money(amount, currency)
     except Refusal as refusal:
-        raise RefusalAtLine(refusal.code, refusal.message.text, line=line, **refusal.message.values) from None
+        raise RefusalAtLine.of(refusal.message, line=line) from None

@@ -14,7 +14,7 @@ from foundation.tables.findings import RefusalAtLine
 from foundation.tables.reader import Table
 from settlement.bank.accounts import account_of, identify
 from settlement.bank.advices import Advice, Item, money_at
-from settlement.bank.lines import TABLE, book_line, book_of
+from settlement.bank.lines import TABLE, book_line, book_of, leave
 from settlement.bank.matching import Matcher
 from settlement.bank.references import references_in
 from settlement.bank.twins import KnownLines, mark_of
@@ -85,9 +85,7 @@ class Intake:
         try:
             accounts = {currency: identify(advice.account, currency) for currency in {a.currency for a in amounts}}
         except Refusal as refusal:
-            raise RefusalAtLine(
-                refusal.code, refusal.message.text, line=advice.line, **refusal.message.values
-            ) from None
+            raise RefusalAtLine.of(refusal.message, line=advice.line) from None
         for currency, (book, account) in accounts.items():
             if not account_of(book, currency):
                 self._warn(
@@ -151,12 +149,13 @@ class Intake:
         fresh = known.without_twins([line for line in lines if id(line) not in repeats], is_statement=is_statement)
         for line in fresh:
             if other := known.doubtful_twin(line):
-                line.outcome, line.is_doubtful = BankLine.Outcome.UNMATCHED, True
-                line.explanation = Message(
+                line.is_doubtful = True
+                cause = Message(
                     "may_be_twin",
                     "It may be the same payment as bank line {number}. If it is, make it void.",
                     number=other.pk,
-                ).to_json()
+                )
+                leave(line, cause)
             book_line(line, by=self._job.by)
             self._unmatched += line.outcome == BankLine.Outcome.UNMATCHED
         self._tally.update(added=len(fresh), unchanged=len(lines) - len(fresh))

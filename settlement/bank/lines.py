@@ -1,12 +1,15 @@
 """Booking a bank line. Every line goes into the books, and one that nobody can place waits there for staff."""
 
+from brokers.notices import send_letter
 from foundation.alerts import clear_alert, raise_alert
 from foundation.audit import Actor
 from foundation.cash import Head, Posting, post_cash
 from foundation.messages import Message
 from foundation.models import Book
 from settlement.bank import payouts, references
+from settlement.bank.accounts import account_of, how_to_pay
 from settlement.bank.references import references_in
+from settlement.bank.transfers import show_transfer
 from settlement.models import BankLine, Instruction, Payout
 
 Purpose, Outcome = BankLine.Purpose, BankLine.Outcome
@@ -16,6 +19,8 @@ HEADS = {
     Purpose.SETTLEMENT.value: Head.MEMBER,
     Purpose.CONTRIBUTION.value: Head.CONTRIBUTION,
     Purpose.FEES.value: Head.FEES,
+    Purpose.DEFAULT.value: Head.RECOVERIES,
+    Purpose.GUARANTEE_CALL.value: Head.RECOVERIES,
 }
 
 
@@ -40,33 +45,47 @@ def describe(line: BankLine) -> Message:
     return Message("bank_line", "Bank line {number} ({reference})", **facts)
 
 
+def leave(line: BankLine, cause: Message) -> None:
+    line.outcome, line.explanation = Outcome.UNMATCHED, cause.to_json()
+
+
 def book_line(line: BankLine, *, by: Actor) -> None:
     """The line comes matched, as far as its reference and IBAN go."""
-    if TABLE not in line.marks and (instruction := _instruction_of(line)) and settle_payout(line, instruction, by=by):
+    named = references_in(f"{line.text} {line.reference}")
+    paid_out, transferred = (
+        [r.number for r in named if r.kind == kind] for kind in (references.PAYOUT, references.TRANSFER)
+    )
+    if (
+        TABLE not in line.marks
+        and (instruction := _instruction_of(line, paid_out))
+        and settle_payout(line, instruction, by=by)
+    ):
         return
-    if any(found.kind == references.PAYOUT for found in references_in(f"{line.text} {line.reference}")):
-        line.outcome = Outcome.UNMATCHED
-        line.explanation = Message(
-            "odd_payout", "It names a payout, but does not agree with what is known of it."
-        ).to_json()
+    if transferred and show_transfer(line, transferred):
+        return
+    if paid_out or transferred:
+        leave(line, Message("odd_payout", "It names a payout, but does not agree with what is known of it."))
     elif line.is_doubtful:
         pass
     elif line.is_reversal and line.amount < 0:
         _undo_original(line)
     elif (line.is_reversal or line.amount < 0) and line.outcome == Outcome.MATCHED:
-        line.outcome = Outcome.UNMATCHED
-        line.explanation = Message(
-            "not_a_payment", "It names a member, but is no payment in and no payout of ours."
-        ).to_json()
+        leave(line, Message("not_a_payment", "It names a member, but is no payment in and no payout of ours."))
     line.save()
     post_cash(describe(line), [at_bank(line), other_side(line)], on=line.booked_on, by=by)
 
 
-def _instruction_of(line: BankLine) -> Instruction | None:
+def send_to_queue(line: BankLine, cause: Message, *, by: Actor) -> None:
+    """For a matched line that turns out to have nothing to pay."""
+    old = other_side(line)
+    leave(line, cause)
+    line.save()
+    post_cash(describe(line), [old._replace(amount=-old.amount), other_side(line)], on=line.booked_on, by=by)
+
+
+def _instruction_of(line: BankLine, numbers: list[int]) -> Instruction | None:
     alike = payouts.instructions_for(line)
-    if numbers := [
-        found.number for found in references_in(f"{line.text} {line.reference}") if found.kind == references.PAYOUT
-    ]:
+    if numbers:
         return alike.filter(pk__in=numbers).first()
     if line.amount > 0 or line.is_reversal or not line.counterparty_iban:
         return None
@@ -113,9 +132,18 @@ def _undo_original(line: BankLine) -> None:
     if original is None:
         return
     line.member, line.purpose = original.member, original.purpose
-    line.outcome = Outcome.MATCHED if original.settlement_id else Outcome.REVERSED
+    is_spent = original.settlement_id or (original.recovered and original.purpose == Purpose.SETTLEMENT)
+    line.outcome = Outcome.MATCHED if is_spent else Outcome.REVERSED
     line.explanation = Message("reverses", "Reverses bank line {number}", number=original.pk).to_json()
     BankLine.objects.filter(pk=original.pk).update(is_undone=True, outcome=line.outcome)
+    if is_spent and line.member_id:
+        subject = Message(
+            "payment_reversed",
+            "The bank reversed your payment of {amount}. Pay it again before the next cut-off, or you are in default.",
+            amount=original.money,
+        )
+        reference = references.settlement_reference(original.for_day or original.value_date, line.member_id)
+        send_letter(line.member_id, subject, how_to_pay(line.book, account_of(line.book, line.currency), reference))
 
 
 def alert_of_lines() -> None:

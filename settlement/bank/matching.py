@@ -7,7 +7,7 @@ from foundation.messages import Message, Refusal
 from foundation.models import Book
 from settlement.bank import references
 from settlement.bank.accounts import BOOK_NAMES, compact
-from settlement.bank.lines import HEADS, book_of
+from settlement.bank.lines import book_of, leave
 from settlement.bank.references import Reference, references_in
 from settlement.models import BankLine
 
@@ -17,6 +17,8 @@ _BY_REFERENCE = {
     references.SETTLEMENT: Purpose.SETTLEMENT,
     references.CONTRIBUTION: Purpose.CONTRIBUTION,
     references.FEES: Purpose.FEES,
+    references.DEFAULT: Purpose.DEFAULT,
+    references.GUARANTEE_CALL: Purpose.GUARANTEE_CALL,
 }
 _BY_BOOK = {
     Book.SETTLEMENT.value: Purpose.SETTLEMENT,
@@ -39,20 +41,20 @@ class Matcher:
         found = [
             reference
             for reference in references_in(f"{line.text} {line.reference}")
-            if reference.kind != references.PAYOUT and reference.member_id in self._members
+            if reference.kind in _BY_REFERENCE and reference.member_id in self._members
         ]
         owners = self._by_iban.get(compact(line.counterparty_iban), []) if line.counterparty_iban else []
         if len({(reference.kind, reference.member_id) for reference in found}) > 1:
-            _leave(line, Message("several_references", "It has several different references."))
+            leave(line, Message("several_references", "It has several different references."))
         elif found:
             how = Message("by_reference", "Matched by its reference")
             self._give(line, self._members[found[0].member_id], _BY_REFERENCE[found[0].kind], found, how)
         elif len(owners) == 1:
             self._give(line, owners[0], _BY_BOOK[line.book], [], Message("by_iban", "Matched by IBAN"))
         elif owners:
-            _leave(line, Message("shared_iban", "Several members have this IBAN."))
+            leave(line, Message("shared_iban", "Several members have this IBAN."))
         else:
-            _leave(line, Message("no_match", "It has no reference of ours, and no member's IBAN."))
+            leave(line, Message("no_match", "It has no reference of ours, and no member's IBAN."))
 
     def take_as_stated(self, line: BankLine, member: Member, purpose: str) -> None:
         found = references_in(line.text)
@@ -66,14 +68,12 @@ class Matcher:
         line.member, line.purpose = member, purpose
         line.for_day = found[0].trade_date if len(found) == 1 else None
         if cause := why_not(line, purpose, self._home_currency):
-            _leave(line, cause)
+            leave(line, cause)
         else:
             line.outcome, line.explanation = Outcome.MATCHED, how.to_json()
 
 
 def why_not(line: BankLine, purpose: str, home_currency: str) -> Message | None:
-    if purpose not in HEADS:
-        return Message("no_default", "The member has no default on record.")
     if book_of(purpose) != line.book:
         return Message(
             "wrong_account",
@@ -84,7 +84,3 @@ def why_not(line: BankLine, purpose: str, home_currency: str) -> Message | None:
     if purpose == Purpose.CONTRIBUTION and line.currency != home_currency:
         return Message("wrong_currency", "A cash contribution is kept in {currency}.", currency=home_currency)
     return None
-
-
-def _leave(line: BankLine, cause: Message) -> None:
-    line.outcome, line.explanation = Outcome.UNMATCHED, cause.to_json()

@@ -21,6 +21,7 @@ from foundation.money import Money
 from settlement.bank.accounts import account_of
 from settlement.bank.advices import Reply
 from settlement.bank.references import PAYOUT, references_in
+from settlement.bank.transfers import take_answer, transfer_in
 from settlement.cycle.schedule import Clock
 from settlement.documents.pacs009 import credit_transfers
 from settlement.models import BankLine, Instruction, Payout
@@ -55,7 +56,7 @@ def instruct_payouts(clock: Clock) -> None:
                 message_id=message_id,
                 uetr=uuid.uuid4(),
                 iban=payout.member.iban,
-                value_date=_value_date(clock),
+                value_date=clock.business_day,
                 status=Status.SENT,
             )
             for payout in group
@@ -65,11 +66,6 @@ def instruct_payouts(clock: Clock) -> None:
         Outgoing.objects.create(kind="pacs.009", name=f"{message_id}.xml", business_date=clock.today, content=content)
     _alert(Status.WAITING, translatable("These members cannot be paid until they have an IBAN: {members}"))
     _alert(Status.REJECTED, translatable("The bank rejected payouts to these members: {members}"))
-
-
-def _value_date(clock: Clock) -> date:
-    calendar = clock.rules.calendar
-    return clock.today if calendar.is_business_day(clock.today) else calendar.add_business_days(clock.today, 1)
 
 
 def _alert(status: str, text: str) -> None:
@@ -122,6 +118,10 @@ def take_replies(replies: list[tuple[str, Reply]], job: Job) -> Tally:
     tally, answered = Tally(), set[int]()
     for name, reply in replies:
         try:
+            if transfer := transfer_in(reply):
+                is_news = take_answer(transfer, _FINAL_STATUSES.get(reply.status), reply.reason)
+                tally["changed" if is_news else "unchanged"] += 1
+                continue
             for instruction in _instructions_in(reply):
                 if reply.references or instruction.pk not in answered:
                     answered.add(instruction.pk)

@@ -14,6 +14,7 @@ from foundation.messages import Message, Refusal, translatable
 from settlement.bank import payouts
 from settlement.bank.lines import HEADS, TABLE, at_bank, book_of, other_side, settle_payout
 from settlement.bank.matching import why_not
+from settlement.bank.transfers import show_transfer
 from settlement.models import BankLine
 
 Outcome = BankLine.Outcome
@@ -22,14 +23,17 @@ USES = {
     "settlement": translatable("Settlement"),
     "contribution": translatable("Cash contribution"),
     "fees": translatable("Fees"),
+    "default": translatable("Repayment of a default"),
+    "guarantee_call": translatable("Payment under a guarantee"),
     "payout": translatable("Payout"),
+    "transfer": translatable("Transfer between our accounts"),
     "sundry": translatable("Bank charges and sundries"),
     "void": translatable("Void"),
 }
 
 
 def is_movable(line: BankLine) -> bool:
-    is_used = line.settlement_id is not None or line.is_undone
+    is_used = line.settlement_id is not None or line.is_undone or bool(line.recovered)
     return not is_used and line.outcome in (Outcome.UNMATCHED, Outcome.MATCHED, Outcome.SUNDRY)
 
 
@@ -58,14 +62,16 @@ def assign_line(number: int, use: str, member: Member | None, *, reason: str, on
     if use in HEADS and set(line.marks) == {TABLE}:
         line.book = book_of(use)
     if use in HEADS and (cause := why_not(line, use, the_market().currency)):
-        raise Refusal(cause.code, cause.text, **cause.values)
-    if use in (Outcome.VOID, Outcome.PAYOUT) or line.book != old_bank.book:
+        raise Refusal.of(cause)
+    if use in (Outcome.VOID, Outcome.PAYOUT, Outcome.TRANSFER) or line.book != old_bank.book:
         again = [at_bank(line), other_side(line)] if use in HEADS else []
         post_cash(done, [_undone(old_bank), _undone(old_side), *again], on=line.booked_on, by=by)
     else:
         post_cash(done, [_undone(old_side), other_side(line)], on=max(on, line.booked_on), by=by)
     if use == Outcome.PAYOUT:
         _show_payout(line, by)
+    if use == Outcome.TRANSFER and not show_transfer(line):
+        raise Refusal("no_such_transfer", "There is no transfer of that amount that this line could be.")
     line.save()
     audit.record(done, by=by)
     return done
@@ -76,8 +82,8 @@ def _line_to_assign(number: int, use: str, member: Member | None) -> BankLine:
         raise Refusal("unknown_line", "There is no bank line {number}.", number=number)
     if not is_movable(line):
         raise Refusal("line_used", "Bank line {number} has been used, and stays as it is.", number=number)
-    if (member is None) != (use in (Outcome.SUNDRY, Outcome.VOID)):
-        raise Refusal("member_and_use", "Name a member, unless the line is sundry or void.")
+    if (member is None) != (use in (Outcome.SUNDRY, Outcome.VOID, Outcome.TRANSFER)):
+        raise Refusal("member_and_use", "Name a member, unless the line is sundry, void or a transfer.")
     if use == Outcome.VOID and set(line.marks) != {TABLE} and not (line.is_doubtful and len(line.marks) == 1):
         raise Refusal("bank_reported", "The bank itself reported this line, so it cannot be void.")
     is_same = line.outcome == Outcome.MATCHED and (line.member, line.purpose) == (member, use)

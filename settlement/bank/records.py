@@ -15,9 +15,9 @@ from foundation.models import Book
 from foundation.money import Money
 from foundation.reports import Selection
 from settlement.bank.queue import is_movable
-from settlement.bank.references import FEES, Reference
+from settlement.bank.references import FEES, TRANSFER, Reference
 from settlement.billing.invoices import Bill, bills
-from settlement.models import BankAccount, BankLine, Payout
+from settlement.models import BankAccount, BankLine, Payout, Transfer
 from settlement.records import SETTLEMENT_DATE
 
 
@@ -111,7 +111,26 @@ PAYOUTS = Listing(
     _payout,
     payout_remedies,
     status=("status", "status"),
-    related=("settlements", "fund_payouts"),
+    related=("settlements", "fund_payouts", "transfers"),
+)
+TRANSFERS = Listing(
+    "transfers",
+    _("Transfers"),
+    _("Money between the Fund's account and the Settlement Account (By-Law 14(A)), and the bank's answer."),
+    (
+        NUMBER,
+        Field("date", _("Date"), "date"),
+        Field("to_book", _("To"), choices=dict(Book.choices)),
+        CURRENCY,
+        AMOUNT,
+        Field("reference", _("Payment reference")),
+        PAYOUT_STATUS,
+        Field("reason", _("Reason")),
+    ),
+    lambda chosen: Transfer.objects.filter(date__range=chosen.up_to),
+    lambda each: vars(each) | {"amount": each.money.amount, "reference": str(Reference(TRANSFER, each.pk))},
+    for_members=False,
+    status=("status", "status"),
 )
 BANK_ACCOUNTS = Listing(
     "bank_accounts",
@@ -160,4 +179,4 @@ INVOICES = Listing(
     _invoice,
     lambda bill: [Link(_("Working"), "admin:notice", (notice_on(f"invoice/{bill.invoice.pk}").pk,))],
 )
-LISTINGS = (BANK_LINES, PAYOUTS, BANK_ACCOUNTS, INVOICES)
+LISTINGS = (TRANSFERS, BANK_LINES, PAYOUTS, BANK_ACCOUNTS, INVOICES)

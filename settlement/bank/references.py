@@ -7,9 +7,10 @@ from typing import NamedTuple
 from stdnum.iso7064 import mod_97_10
 
 SETTLEMENT, CONTRIBUTION, FEES, PAYOUT = "S", "C", "F", "P"
+DEFAULT, GUARANTEE_CALL, TRANSFER = "D", "G", "T"
 _MEMBER_DIGITS = 10**6
 _EPOCH = date(1900, 1, 1).toordinal()
-_SHAPE = re.compile(r"RF([0-9]{2})([SCFP])([0-9]{11})")
+_SHAPE = re.compile(r"RF([0-9]{2})([SCFPDGT])([0-9]{11})")
 
 
 class Reference(NamedTuple):

@@ -12,6 +12,7 @@ from django.db.models import Q
 from brokers.members import note_first_contracts
 from brokers.notices import draft_notice, post_notices
 from depository.models import Security
+from depository.register.movements import check_not_the_funds
 from foundation import audit
 from foundation.audit import Actor
 from foundation.bulk import run_sql
@@ -110,7 +111,7 @@ def correct(contract: Contract, terms: Mapping[str, Any], *, reason: str, by: Ac
     _leave_trail(contract, Amendment.Kind.CORRECTED, changes, reason, clock, by)
     changed.save(force_update=True)
     for _, cause in barred(day.date, Q(security=contract.security_id, number=contract.number)):
-        raise Refusal(cause.code, cause.text, **cause.values)
+        raise Refusal.of(cause)
     note_first_contracts(dict.fromkeys((changed.buyer, changed.seller), day.date))
     work_out(day, [contract.security_id], clock)
     corrected = Message(
@@ -139,7 +140,7 @@ def _checked(contract: Contract, terms: dict[str, Any], clock: Clock, by: Actor)
     )
     if findings.errors:
         cause = findings.errors[0].message
-        raise Refusal(cause.code, cause.text, **cause.values)
+        raise Refusal.of(cause)
     return sound.row(0, named=True)
 
 
@@ -195,12 +196,18 @@ def _drop(contract: Contract, day: TradeDay, waiting: HeldSale | None, clock: Cl
     else:
         raise Refusal(
             "not_delivered",
-            "This sale is held back and its net is final. Only a direct one can be cancelled, once its cut-off "
-            "has passed.",
+            "This sale is held back and its net is final. After its cut-off, a direct one can be cancelled here, "
+            "and any other through its buy-in.",
         )
 
 
 def _reverse(contract: Contract, own: TradeDay, clock: Clock) -> TradeDay:
+    if contract.from_account:
+        check_not_the_funds(contract.from_account)
+    if HeldSale.objects.filter(day=own, security=contract.security_id, number=contract.number).exclude(
+        taken_over_on=None
+    ):
+        raise Refusal("was_bought_in", "The Fund took this sale over, so it can no longer be cancelled here.")
     later = TradeDay.objects.filter(
         status__in=TradeDay.CHANGEABLE, date__gt=own.date, settlement_date__gte=own.settlement_date
     )

@@ -1,4 +1,4 @@
-"""Contracts of members that should not have traded."""
+"""Contracts of members and accounts that should not have traded."""
 
 from collections.abc import Iterator
 from datetime import date
@@ -7,6 +7,7 @@ from django.db.models import Q
 
 from brokers.models import Member, Suspension
 from brokers.standing import suspensions_on
+from depository.models import Account
 from foundation.messages import Message
 from trading.models import Contract
 from trading.parties import ROLES
@@ -29,6 +30,17 @@ def barred(day: date, among: Q) -> Iterator[tuple[int | None, Message]]:
                 date=day,
             )
             yield contract.line, cause
+    if funds := list(Account.objects.filter(kind=Account.Kind.FUND).values_list("id", flat=True)):
+        is_odd_sale = Q(from_account__in=funds) & Q(is_direct=True)
+        in_custody = Q(
+            seller_custodian__isnull=False, seller_account__in=Account.objects.filter(pk__in=funds).values("number")
+        )
+        odd = Contract.objects.filter(among, Q(to_account__in=funds) | is_odd_sale | in_custody, trade_date=day)
+        for line in odd.values_list("line", flat=True)[:20]:
+            yield (
+                line,
+                Message("funds_account", "An account of the Fund's can only sell, in the net and with no custodian."),
+            )
 
 
 def suspended_traders(day: date, among: Q) -> Iterator[Message]:

@@ -5,14 +5,14 @@ from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
 
-from django.db.models import QuerySet, Sum
+from django.db.models import F, QuerySet, Sum
 
 from brokers.models import Member
 from foundation.money import Money
 from settlement.bank.references import settlement_reference
 from settlement.cycle.allocation import Payment, payments_that_count, payments_to_borrow
 from settlement.cycle.holdings_check import undelivered
-from settlement.models import BankLine, HeldSale, Net, Position, Settlement, TradeDay
+from settlement.models import Adjustment, BankLine, HeldSale, Net, Position, Settlement, TradeDay
 
 Key = tuple[int, str]
 """A member's id and a currency."""
@@ -31,6 +31,9 @@ class Standing:
     released: Decimal = ZERO
     paid: Decimal = ZERO
     kept: Decimal = ZERO
+    adjusted: Decimal = ZERO
+    covered: Decimal = ZERO
+    set_off: Decimal = ZERO
     taken_back: Decimal = ZERO
     has_net: bool = False
     line_ids: list[int] = field(default_factory=list)
@@ -41,15 +44,15 @@ class Standing:
     @property
     def owed(self) -> Decimal:
         """Negative means that it receives."""
-        return self.withheld - self.released - self.net
+        return self.withheld - self.released - self.net - self.adjusted
 
     @property
     def short(self) -> Decimal:
-        return max(ZERO, self.owed - self.paid)
+        return max(ZERO, self.owed - self.paid - self.covered)
 
     @property
     def payout(self) -> Decimal:
-        return max(ZERO, self.paid - self.kept - self.owed)
+        return max(ZERO, self.paid - self.kept - self.owed - self.set_off)
 
 
 @dataclass
@@ -59,6 +62,7 @@ class Funding:
     due_on: date
     days: list[TradeDay]
     standings: dict[Key, Standing] = field(default_factory=dict)
+    adjustments: list[Adjustment] = field(default_factory=list)
 
     @property
     def is_final(self) -> bool:
@@ -78,12 +82,16 @@ class Funding:
 def unspent_lines() -> QuerySet[BankLine]:
     return BankLine.objects.filter(
         outcome=BankLine.Outcome.MATCHED, purpose=BankLine.Purpose.SETTLEMENT, settlement=None
-    )
+    ).exclude(recovered=F("amount"))
+
+
+def pending_adjustments() -> QuerySet[Adjustment]:
+    return Adjustment.objects.filter(settlement=None)
 
 
 def left_over_sales() -> QuerySet[HeldSale]:
     """Those that a cut-off could not deliver, and that now can be."""
-    return undelivered().filter(state=HeldSale.State.COVERED, day__status=TradeDay.Status.SETTLED)
+    return undelivered().filter(state=HeldSale.State.COVERED, day__status=TradeDay.Status.SETTLED, taken_over_on=None)
 
 
 def fundings(today: date, *, extra: date | None = None) -> list[Funding]:
@@ -91,7 +99,10 @@ def fundings(today: date, *, extra: date | None = None) -> list[Funding]:
     days: dict[date, list[TradeDay]] = defaultdict(list, {extra: []} if extra else {})
     for day in TradeDay.objects.filter(status__in=TradeDay.NETTED):
         days[day.settlement_date].append(day)
-    found = [Funding(due_on, days[due_on]) for due_on in sorted(days)]
+    adjustments: dict[date, list[Adjustment]] = defaultdict(list)
+    for adjustment in pending_adjustments():
+        adjustments[adjustment.due_on].append(adjustment)
+    found = [Funding(on, days[on], adjustments=adjustments[on]) for on in sorted({*days, *adjustments})]
     if found:
         members = Member.objects.in_bulk()
         _add_obligations(found, members)
@@ -116,6 +127,8 @@ def _add_obligations(found: list[Funding], members: dict[int, Member]) -> None:
         deficits = HeldSale.objects.filter(day__in=funding.days, state=HeldSale.State.SUSPENDED, is_direct=False)
         for key, total in _proceeds(deficits).items():
             _standing(funding, key, members).withheld = total
+        for each in funding.adjustments:
+            _standing(funding, (each.member_id, each.currency), members).adjusted += each.amount
     for key, total in _proceeds(left_over_sales().exclude(withheld_on=None)).items():
         _standing(found[0], key, members).released = total
 
@@ -124,7 +137,7 @@ def _add_payments(found: list[Funding], members: dict[int, Member], today: date)
     unsettled = set(TradeDay.objects.filter(status__in=TradeDay.UNSETTLED).values_list("date", flat=True))
     payments: dict[Key, list[Payment]] = defaultdict(list)
     for pk, member_id, currency, amount, value_date, for_day in unspent_lines().values_list(
-        "id", "member", "currency", "amount", "value_date", "for_day"
+        "id", "member", "currency", F("amount") - F("recovered"), "value_date", "for_day"
     ):
         payments[member_id, currency].append(Payment(pk, amount, value_date, for_day if for_day in unsettled else None))
     last = Position.objects.filter(settlement=Settlement.objects.last(), kept__gt=0)

@@ -35,7 +35,9 @@ _IN_DOUBT = f"""
     WHERE outgoing > coalesce(free, 0)
 """
 # Sales left over from a cut-off go first. A day that has slid goes after those that settle before it.
-_SALES = """
+# One that was taken over no longer draws on its seller. It comes from nobody's account, so its buyer's resales wait.
+_NOBODY = 0
+_SALES = f"""
     WITH sales AS (
         SELECT *, array_position(%(days)s::date[], trade_date) AS turn FROM trading_contract
         WHERE trade_date = ANY(%(days)s::date[]) AND security_id = %(security)s AND NOT is_cancelled
@@ -44,8 +46,10 @@ _SALES = """
         SELECT contract.*, 0
         FROM settlement_heldsale JOIN trading_contract contract USING (trade_date, security_id, number)
         WHERE batch_id = ANY(%(left_over)s::int[]) AND security_id = %(security)s AND cancelled_on IS NULL
+            AND delivered + cancelled < contract.quantity
     )
-    SELECT trade_date, number, sales.from_account_id, sales.to_account_id, sales.quantity,
+    SELECT trade_date, number, CASE WHEN taken_over_on IS NULL THEN sales.from_account_id ELSE {_NOBODY} END,
+           sales.to_account_id, sales.quantity - coalesce(delivered + cancelled, 0),
            trade_date <> ALL(%(no_resale)s::date[]) AND (buyer_decision IS NULL OR buyer_decision = 'accepted'),
            state IS NOT DISTINCT FROM 'suspended'
     FROM sales LEFT JOIN settlement_heldsale held USING (trade_date, security_id, number)
@@ -69,7 +73,7 @@ _RECORD = f"""
            CASE WHEN state = 'suspended' THEN %(on)s END, CASE WHEN is_cancelled THEN %(on)s END
     FROM found FULL JOIN (
         SELECT trade_date, security_id, number FROM settlement_heldsale
-        WHERE batch_id = ANY(%(batches)s) AND cancelled_on IS NULL AND {_IN_SCOPE}
+        WHERE batch_id = ANY(%(batches)s) AND cancelled_on IS NULL AND taken_over_on IS NULL AND {_IN_SCOPE}
     ) earlier USING (trade_date, security_id, number)
     JOIN trading_contract USING (trade_date, security_id, number) JOIN settlement_tradeday day ON day.date = trade_date
     ON CONFLICT (trade_date, security_id, number) DO UPDATE SET
@@ -84,7 +88,7 @@ _RECORD = f"""
     RETURNING batch_id
 """
 _SUSPENDED_UNITS = """
-    SELECT from_account_id, security_id, 0, 0, quantity FROM settlement_heldsale
+    SELECT from_account_id, security_id, 0, 0, quantity - delivered - cancelled FROM settlement_heldsale
     WHERE batch_id = %(batch)s AND state = 'suspended'
     UNION ALL
     SELECT account_id, security_id, 0, 0, -suspended FROM depository_pending
@@ -148,14 +152,20 @@ def _held_back(in_doubt: dict[int, dict[int, int]], clock: Clock) -> Iterator[pl
     }
     for security, free in in_doubt.items():
         rows = run_sql(_SALES, {**known, "security": security, "accounts": list(free)})
-        held = held_back([Sale(*row[2:]) for row in rows], free)
+        held = held_back([Sale(*row[2:]) for row in rows], free | {_NOBODY: 0})
         yield pl.DataFrame(
-            [(rows[n][0], security, rows[n][1], state) for n, state in held.items()], _FOUND, orient="row"
+            [(rows[n][0], security, rows[n][1], state) for n, state in held.items() if rows[n][2] != _NOBODY],
+            _FOUND,
+            orient="row",
         )
 
 
+def _curable() -> QuerySet[HeldSale]:
+    return undelivered().filter(taken_over_on=None).exclude(state=HeldSale.State.COVERED)
+
+
 def securities_held_back() -> set[int]:
-    return set(undelivered().exclude(state=HeldSale.State.COVERED).values_list("security", flat=True).distinct())
+    return set(_curable().values_list("security", flat=True).distinct())
 
 
 def check_what_moved(clock: Clock) -> None:
@@ -163,8 +173,7 @@ def check_what_moved(clock: Clock) -> None:
     since = LastCheck.objects.values_list("journal", flat=True).first() or 0
     if (latest := Journal.objects.aggregate(last=Max("id", default=0))["last"]) == since:
         return
-    held = undelivered().exclude(state=HeldSale.State.COVERED)
-    if pairs := set(held.values_list("from_account", "security").distinct()):
+    if pairs := set(_curable().values_list("from_account", "security").distinct()):
         moved = run_sql(_MOVED, [since, sorted({account for account, _ in pairs})])
         check_sales({security for _, security in pairs.intersection(moved)}, clock)
     LastCheck.objects.update_or_create(defaults={"journal": latest})

@@ -18,12 +18,12 @@ def publish_notices(clock: Clock) -> None:
 
 
 def _drafts(funding: Funding, clock: Clock) -> Iterator[Notice]:
-    if not funding.is_final:
+    if not (funding.is_final and funding.days):
         return
     deadline = when(clock.at("cut_off", funding.due_on))
     accounts = {currency: account_of(Book.SETTLEMENT, currency) for currency in {key[1] for key in funding.standings}}
     for standing in funding.in_order():
-        if standing.has_net or standing.taken_back:
+        if standing.has_net or standing.taken_back or standing.adjusted:
             topic = f"funding/{funding.days[0].date}/{standing.currency}"
             yield draft_notice(
                 standing.member.pk, *_wording(standing, funding, deadline, accounts[standing.currency]), topic=topic
@@ -33,7 +33,7 @@ def _drafts(funding: Funding, clock: Clock) -> Iterator[Notice]:
 def _wording(
     standing: Standing, funding: Funding, deadline: str, account: BankAccount | None
 ) -> tuple[Message, list[Message]]:
-    owed = standing.withheld - standing.net + standing.taken_back
+    owed = standing.withheld - standing.net - standing.adjusted + standing.taken_back
     paragraphs = [
         Message(
             "net",
@@ -42,6 +42,14 @@ def _wording(
             net=standing.money(standing.net),
         )
     ]
+    if standing.adjusted:
+        paragraphs.append(
+            Message(
+                "adjusted",
+                "Buy-ins, refunds and sales for the Fund change it by {amount}. They are listed under Adjustments.",
+                amount=standing.money(standing.adjusted),
+            )
+        )
     if standing.taken_back:
         paragraphs.append(
             Message(

@@ -4,6 +4,7 @@ from datetime import date, datetime
 from functools import cached_property
 
 from foundation.market import present, the_market
+from foundation.messages import Message
 from foundation.models import Market
 from foundation.rules import Rules
 from settlement.models import TradeDay
@@ -27,6 +28,17 @@ class Clock:
     @property
     def today(self) -> date:
         return self.now.date()
+
+    @property
+    def business_day(self) -> date:
+        """Today, or the next if today is closed."""
+        calendar = self.rules.calendar
+        return self.today if calendar.is_business_day(self.today) else calendar.add_business_days(self.today, 1)
+
+    def next(self, step: str) -> date:
+        """The first business day on which that step's hour is still to come."""
+        day = self.business_day
+        return day if self.at(step, day) > self.now else self.rules.calendar.add_business_days(day, 1)
 
     def at(self, step: str, day: date) -> datetime:
         return datetime.combine(day, self.rules.value(f"timetable.{step}", day), self.market.zone)
@@ -70,3 +82,7 @@ def open_day(day: date, clock: Clock) -> TradeDay:
 
 def when(moment: datetime) -> str:
     return f"{moment:%Y-%m-%d %H:%M}"
+
+
+def moved(day: date, old: date, new: date) -> Message:
+    return Message("day.moved", "The trades of {date} now settle on {new}, not {old}", date=day, new=new, old=old)

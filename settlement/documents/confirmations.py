@@ -16,24 +16,35 @@ KIND = "sese.025"
 _MEMBERS = """
     SELECT DISTINCT member_id FROM depository_account
     WHERE id IN (SELECT DISTINCT account_id FROM depository_entry WHERE journal_id = %s)
+    UNION
+    SELECT member_id FROM depository_account WHERE id IN (
+        SELECT unnest(ARRAY[from_account_id, to_account_id])
+        FROM settlement_part part JOIN settlement_heldsale held ON held.id = sale_id WHERE part.settlement_id = %s
+    )
 """
-# A day's contracts but for those held back, and those held back earlier that this settlement delivered.
+# A day's contracts but for those held back, and what this settlement delivered of those held back earlier.
 _SIDES = """
     WITH delivered AS (
-        SELECT contract.* FROM trading_contract contract
+        SELECT contract.*, contract.quantity AS units, contract.value AS amount, NULL::bigint AS part
+        FROM trading_contract contract
         LEFT JOIN settlement_heldsale held USING (trade_date, security_id, number)
         WHERE trade_date = ANY(%(days)s::date[]) AND NOT is_cancelled AND held.id IS NULL
         UNION ALL
-        SELECT contract.*
+        SELECT contract.*, contract.quantity, contract.value, NULL
         FROM settlement_heldsale JOIN trading_contract contract USING (trade_date, security_id, number)
-        WHERE settlement_id = %(settlement)s
+        WHERE settlement_id = %(settlement)s AND taken_over_on IS NULL
+        UNION ALL
+        SELECT contract.*, part.quantity, part.value, part.id
+        FROM settlement_heldsale held JOIN trading_contract contract USING (trade_date, security_id, number)
+        JOIN settlement_part part ON part.sale_id = held.id WHERE part.settlement_id = %(settlement)s
     )
     SELECT trade_date, repeat('0', leading_zeros) || delivered.number AS contract, movement, account.number AS account,
-           symbol, isin, security.name, currency, quantity, price, value, is_direct, security_id
+           symbol, isin, security.name, currency, units AS quantity, price, amount AS value, is_direct,
+           security_id, part
     FROM delivered, LATERAL (VALUES ('RECE', to_account_id), ('DELI', from_account_id)) side (movement, account_id),
          depository_account account, depository_security security
     WHERE account.id = account_id AND account.member_id = %(member)s AND security.id = security_id
-    ORDER BY trade_date, security.key, length(delivered.number), delivered.number, movement
+    ORDER BY trade_date, security.key, length(delivered.number), delivered.number, movement, part
 """
 
 
@@ -46,7 +57,7 @@ def queue_confirmations(settlement: Settlement) -> None:
             business_date=settlement.settled_on,
             arguments={"settlement": settlement.pk},
         )
-        for (member_id,) in run_sql(_MEMBERS, [settlement.journal_id])
+        for (member_id,) in run_sql(_MEMBERS, [settlement.journal_id, settlement.pk])
     )
 
 
@@ -54,7 +65,9 @@ def write_confirmations(file: Outgoing, out: IO[bytes]) -> None:
     settlement = Settlement.objects.get(pk=file.arguments["settlement"])
     with ZipFile(out, "w") as archive:
         for side in _sides(settlement, file.member_id):
-            key = "|".join(str(side[name]) for name in ("trade_date", "security_id", "contract", "movement"))
+            key = "|".join(
+                str(side[name]) for name in ("trade_date", "security_id", "contract", "movement", "part") if side[name]
+            )
             reference = f"{side['trade_date']:%Y%m%d}{side['movement']}{hashlib.sha256(key.encode()).hexdigest()[:20]}"
             content = document("sese.025.001.11", {"SctiesSttlmTxConf": _confirmation(side, reference, settlement)})
             archive.writestr(ZipInfo(f"{reference}.xml"), content, ZIP_DEFLATED)

@@ -13,6 +13,7 @@ from foundation.calendar import months_before
 
 SEED = 2017
 BANK = "XXXXJOA0"
+DEFAULTER = "B40"
 BROKERS, CUSTODIANS, SECURITIES = 60, 3, 150
 
 _BIRDS = [

@@ -4,7 +4,7 @@ import csv
 import io
 import math
 import random
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from datetime import date
 from decimal import Decimal
 
@@ -110,14 +110,20 @@ def trades_file(days: Iterable[date], start: date) -> bytes:
     return as_csv(TRADE_COLUMNS, (row for day in days for row in contracts(day, start)))
 
 
-def live_trades_file(day: date, start: date) -> bytes:
-    """A custodian's side is for a fund that it keeps. On the first day, one client sells more than it holds."""
-    rows = [(*row, *(f"F{code}" if code else "" for code in row[8:10])) for row in contracts(day, start)]
+def live_trades_file(day: date, start: date, *, is_failing_day: bool = False, out: Collection[str] = ()) -> bytes:
+    """A custodian's side is for a fund that it keeps. The members that are `out` do not trade.
+
+    On the first day, one client sells more than it holds. On the failing day, one broker buys far beyond its means.
+    """
+    traded = (row for row in contracts(day, start) if row[4] not in out and row[5] not in out)
+    rows = [(*row, *(f"F{code}" if code else "" for code in row[8:10])) for row in traded]
+    if is_failing_day:
+        symbol, cents = cast.securities()[1].symbol, _levels(day)[1]
+        terms = (symbol, cast.DEFAULTER, "B03", 22_000_000 // cents, _price(cents), "", "", "net", "1004", "")
+        rows.append((9001, day, "13:30:00", *terms))
     if day == start:
         symbol, cents = cast.securities()[0].symbol, _levels(day)[0]
-        rows.append(
-            (len(rows) + 1, day, "13:30:00", symbol, "B02", "B01", 40_000, _price(cents), "", "", "net", "1002", "1001")
-        )
+        rows.append((9000, day, "13:30:00", symbol, "B02", "B01", 40_000, _price(cents), "", "", "net", "1002", "1001"))
     return as_csv((*TRADE_COLUMNS, "buyer_account", "seller_account"), rows)
 
 

@@ -2,6 +2,7 @@
 
 from datetime import date, time
 
+from brokers.standing import suspensions_on
 from foundation.audit import Actor
 from foundation.loads import Loader, load_now
 from foundation.market import the_market
@@ -28,7 +29,13 @@ def closing_time(day: date, rules: Rules) -> time | None:
     return CLOSES_AT if rules.calendar.is_business_day(day) else None
 
 
+def failing_day() -> date:
+    """The market's second. It has settled by the time the demo opens."""
+    return Rules().calendar.add_business_days(the_market().start, 1)
+
+
 def trade_on(day: date) -> list[Message]:
-    data = files.live_trades_file(day, the_market().start)
+    out = set(suspensions_on().values_list("member__code", flat=True))
+    data = files.live_trades_file(day, the_market().start, is_failing_day=day == failing_day(), out=out)
     load_generated("trades", trades.LOADER, f"demo-trades-{day}.csv", data, today=day)
     return []

@@ -9,6 +9,7 @@ from depository import pages as depository
 from depository.register import pages as register
 from foundation.web import pages as foundation
 from guarantee_fund import pages as fund
+from guarantee_fund.case_views import buy_in_page, default_page
 from guarantee_fund.collateral.pages import guarantee_page
 from settlement import pages as settlement
 from settlement.cycle import pages as cycle
@@ -26,6 +27,8 @@ _SHARED: list[Page] = [
     ("requirements/", fund.requirements_page, "requirements"),
     ("requirements/<int:number>/", fund.working_page, "working"),
     ("guarantees/<int:number>/", guarantee_page, "guarantee"),
+    ("defaults/<int:number>/", default_page, "default"),
+    ("buy-ins/<int:number>/", buy_in_page, "buy_in"),
     ("holdings/", register.holdings_page, "holdings"),
     ("accounts/", register.accounts_page, "accounts"),
     ("accounts/<int:number>/", register.account_page, "account"),

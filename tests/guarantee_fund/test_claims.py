@@ -190,13 +190,14 @@ def test_claiming_the_same_requirement_again_keeps_the_deadline(fund):
     assert fund.claims("amount", "due_on") == [("5000.000", "2025-01-16"), ("10000.000", "2025-01-16")]
 
 
-def test_a_net_that_is_overdue_keeps_a_suspended_member_out(cycle):
-    cycle.sell("A", "B", 100)
+def test_a_deficit_that_is_overdue_keeps_a_suspended_member_out(cycle):
+    cycle.sell("B", "A", 100)
+    cycle.pay("A", "100")
     cycle.act("suspend_member", member="B", reason="Review")
     cycle.run_until("2025-02-04 10:00")
     cycle.act("lift_suspension", member="B", reason="Done")
     assert cycle.report("members", "status", member="B") == [("suspended",)]
-    cycle.pay("B", "100")
+    cycle.perform("deposit", member="B", account="house", symbol="X", quantity=100)
     assert cycle.report("members", "status", member="B") == [("active",)]
 
 

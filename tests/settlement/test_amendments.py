@@ -128,7 +128,7 @@ def test_postgresql_refuses_a_change_with_no_amendment(cycle):
 def test_a_short_direct_contract_can_be_cancelled_after_its_cut_off(cycle):
     cycle.trades(cycle.row("A/101", "B", 100, direct=True), cycle.row("B", "D", 5, direct=True))
     cycle.run_until(f"{T1} 14:00")
-    with pytest.raises(Refusal, match="once its cut-off has passed"):
+    with pytest.raises(Refusal, match="After its cut-off, a direct one can be cancelled"):
         cycle.act("cancel_contract", **FIRST)
     cycle.run_until(f"{T2} 10:00")
     cycle.act("cancel_contract", **FIRST)

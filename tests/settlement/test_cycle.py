@@ -55,11 +55,11 @@ def test_each_currency_is_funded_apart_and_a_direct_contract_moves_only_securiti
     cycle.sell("A", "D", 700, "9", direct=True)
     cycle.pay("A", "15")
     cycle.pay("B", "10.05")
-    cycle.run_until(f"{T2} 10:00")
-    assert "short: B USD 10.05." in cycle.alerts()[0]
+    cycle.run_until(f"{T2} 09:00")
+    assert cycle.report("funding", "currency", "short", member="B") == [("JOD", "0.000"), ("USD", "10.05")]
 
     cycle.pay("B", "10.05", currency="USD")
-    cycle.run_until(f"{T2} 10:01")
+    cycle.run_until(f"{T2} 10:00")
 
     assert cycle.report("payouts", "member", "currency", "amount") == [("A", "USD", "10.05"), ("B", "JOD", "25.050")]
     assert (cycle.units("D/house"), cycle.net("D")) == (700, None)

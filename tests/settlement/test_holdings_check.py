@@ -94,7 +94,7 @@ def test_a_buyer_that_resold_is_not_at_fault_and_the_units_pass_down_the_chain(c
     cycle.pay("D", "150")
     cycle.pay("A", "30", T3)
     cycle.run_until(f"{T3} 10:00")
-    assert cycle.deficits() == {"1": "suspended"}
+    assert cycle.deficits() == {"1": "buying_in"}
     assert (cycle.payouts(), cycle.units("D/house")) == ([(T2, "B", "50.000"), (T3, "D", "30.000")], 0)
     assert cycle.report("contracts", "side", "delivery", on=T, member="B") == [("buy", "delayed"), ("sell", "delayed")]
 

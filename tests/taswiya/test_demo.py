@@ -1,6 +1,8 @@
 from datetime import UTC, datetime
 
 from foundation.alerts import open_alerts
+from guarantee_fund.buy_ins.models import BuyIn
+from guarantee_fund.defaults.statement import open_defaults
 from settlement.models import HeldSale, TradeDay
 from taswiya.demo import cast, files
 from taswiya.demo.market import build_demo
@@ -26,6 +28,11 @@ def test_the_demo_keeps_trading_and_recalculating_and_its_samples_do_what_they_s
     market = TestMarket(tmp_path)
     good, bad = (market.load("history", data) for data in files.sample_files(last).values())
     assert (good.added, [line for line, _ in errors(bad)]) == (3, [2, 3, 4, 5, 6])
+
+    run_until(datetime(2025, 3, 27, 6, tzinfo=UTC))
+
+    default, buy_in = open_defaults().get(member__code="B40"), BuyIn.objects.get()
+    assert (default.seizures.exists(), buy_in.wanted, buy_in.fills.count()) == (True, 7500, 1)
 
     run_until(datetime(2025, 4, 3, 13, tzinfo=UTC))
 

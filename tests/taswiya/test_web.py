@@ -13,6 +13,8 @@ from django.test import Client
 from brokers.models import Member, Notice
 from depository.models import Account
 from foundation.models import Load, Outgoing, Proposal
+from guarantee_fund.buy_ins.models import BuyIn
+from guarantee_fund.defaults.models import Default
 from guarantee_fund.models import Guarantee, Requirement, Scan
 from settlement.models import Settlement
 from taswiya.catalogue import ACTIONS, REPORTS
@@ -54,7 +56,7 @@ def traded(market):
 
 @pytest.fixture
 def busy(traded):
-    """Two days have been traded here, and the first has settled. The Fund has business with RIVAL."""
+    """Two days have been traded here, and the first has settled. RIVAL is in default, and each broker is short."""
     market, rival = traded, {"member": "RIVAL"}
     lodged = f"RIVAL,cash,987654,{TODAY},,\nRIVAL,guarantee,987654,{TODAY},RivalName,{MARKUP}\nOWN,cash,1,{TODAY},,"
     market.load("collateral", "member,kind,amount,date,bank,reference\n" + lodged)
@@ -63,6 +65,8 @@ def busy(traded):
         "1,X,OWN,RIVAL,2,1,OwnAccount,RivalAccount,",
         "2,X,OWN,RIVAL,1,1,Held,,KEEP",
         "3,X,RIVAL,RIVAL,987654,1,,RivalAccount,",
+        "4,X,RIVAL,OWN,3,1,RivalAccount,Held,",
+        "5,X,RIVAL,NEW,1,5,RivalAccount,,",
     ]
     header = "contract,symbol,buyer,seller,quantity,price,buyer_account,seller_account,buyer_custodian"
     market.load("trades", "\n".join([header, *rows]), date=TODAY)
@@ -83,6 +87,10 @@ def busy(traded):
     market.run_until("2026-12-02 09:00")
     market.load("trades", "\n".join([header, *rows]), date=TODAY + timedelta(days=1), today=TODAY + timedelta(days=1))
     market.run_until("2026-12-03 15:00")
+    defaulted = {"default": Default.objects.get(member__code="RIVAL").pk, "reference": None}
+    market.perform("charge_costs", **defaulted, amount=1, description=f"RivalName {MARKUP}")
+    for buy_in in BuyIn.objects.filter(member__code="NEW"):
+        market.perform("cancel_deficit", buy_in=buy_in.pk, reason=MARKUP, decision=MARKUP, reference=None)
     market.perform("suspend_member", **rival, reason=f"RivalName {MARKUP}", reference=None)
     market.perform("board_decision", **rival, rule="cash.fixed", value=987654, since="2026-12-03", approval=MARKUP)
     market.perform("terminate_member", **rival, reference=MARKUP)
@@ -98,6 +106,8 @@ MODELS = {
     "outbox": Outgoing,
     "guarantees": Guarantee,
     "scans": Scan,
+    "defaults": Default,
+    "buy-ins": BuyIn,
     **dict.fromkeys(("files", "loads"), Load),
     **dict.fromkeys(("approvals", "proposals", "tokens"), Proposal),
 }
@@ -111,7 +121,7 @@ def addresses(prefix, patterns):
         elif "<str" in pattern:
             paths = [pattern.replace("<str:name>", name) for name in ACTIONS]
         else:
-            ids = MODELS[pattern.partition("/")[0]].objects.values_list("id", flat=True) if "<" in pattern else [0]
+            ids = MODELS[pattern.partition("/")[0]].objects.values_list("pk", flat=True) if "<" in pattern else [0]
             paths = {re.sub("<int:.*?>", str(number), pattern) for number in ids}
         for path in paths:
             dates = (f"?date={ON}", f"?date={TODAY}") if re.search("contracts|custody|holdings", path) else ()

@@ -2,7 +2,7 @@ from typing import Any
 
 from django.core.management import CommandParser
 
-from brokers.members import find_member
+from brokers.members import find_holder
 from foundation.messages import Refusal
 from foundation.reports import Selection
 from taswiya.catalogue import REPORTS
@@ -28,5 +28,5 @@ class Command(MarketCommand):
         except Refusal as refusal:
             raise wrong_call(str(refusal)) from None
         self.open_market()
-        member_id = None if options["member"] is None else find_member(options["member"]).pk
+        member_id = None if options["member"] is None else find_holder(options["member"]).pk
         self.print_report(REPORTS[options["name"]](Selection(*dates, member_id)), options)

@@ -1,0 +1,90 @@
+"""What the coming cut-offs would do to each member that has not paid, if nothing more came in. It writes nothing."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from decimal import Decimal
+
+from django.utils.translation import gettext_lazy as _
+
+from brokers.listings import Field, Listing, Row
+from brokers.records import MEMBER
+from foundation.money import Money
+from foundation.reports import Selection
+from guarantee_fund.collateral.cover import Cover, fund_cash
+from guarantee_fund.cut_off import claims_on_fund, hold_payouts, value_of
+from guarantee_fund.defaults.opening import guarantee_for, waiting_defaults
+from guarantee_fund.defaults.repayment import ZERO
+from guarantee_fund.defaults.waterfall import value_to_take, waterfall
+from guarantee_fund.models import Liquidation
+from guarantee_fund.rates import at_home
+from settlement.cycle.funding import fundings, unspent_lines
+from settlement.cycle.schedule import Clock
+from settlement.records import SETTLEMENT_DATE
+
+
+def forecast(clock: Clock) -> Iterator[Row]:
+    """Each cut-off starts from the collateral and the Fund's cash that the one before it would leave."""
+    if Liquidation.objects.exists():
+        return
+    cover, waiting, currency = Cover(clock, clock.today), waiting_defaults(), clock.market.currency
+    cash, is_held = fund_cash(clock.today, currency), False
+    used: dict[int, Decimal] = defaultdict(Decimal)
+    for funding in fundings(
+        clock.today, extra=clock.next("cut_off") if unspent_lines().filter(amount__lt=0).exists() else None
+    ):
+        claims = claims_on_fund(funding)
+        incoming = [*claims.incoming, *hold_payouts(funding, claims, clock)]
+        cash += value_of(incoming, clock) - value_of(claims.outgoing, clock)
+        is_held |= cash < 0
+        percent = clock.rules.value("default.possession", funding.due_on)
+        for member, amounts in claims.shortfalls.items():
+            held = {"cash": cover.cash_held(member), "guarantee": guarantee_for(member, waiting.get(member.pk), cover)}
+            unpaid = sum((at_home(amount, clock).amount for amount in amounts), ZERO)
+            before, after = (waterfall(total, **held) for total in (used[member.pk], used[member.pk] + unpaid))
+            used[member.pk] += unpaid
+            layers = {name: new - old for name, new, old in zip(after._fields, after, before, strict=True)}
+            yield {
+                "settlement_date": funding.due_on,
+                "is_final": funding.is_final,
+                "member_id": member.pk,
+                "member": member.code,
+                **{name: cover.money(amount).amount for name, amount in {"unpaid": unpaid, **layers}.items()},
+                "securities": Money.half_up(value_to_take(layers["excess"], percent), currency).amount,
+                "outcome": "held" if is_held else "covered",
+                "fund_cash": cover.money(cash).amount,
+            }
+
+
+def _rows(selection: Selection) -> list[Row]:
+    """The Fund's cash, and whether it would do, follow from other members' debts."""
+    first, last = selection.span
+    rows = [row for row in forecast(Clock()) if first <= row["settlement_date"] <= last]
+    if selection.member_id is None:
+        return rows
+    return [row | {"outcome": None, "fund_cash": None} for row in rows if row["member_id"] == selection.member_id]
+
+
+FORECAST = Listing(
+    "if_unpaid",
+    _("If nobody pays more"),
+    _(
+        "What each cut-off would do to a member that has not paid (By-Law 14, 15), in the market's currency. "
+        "Each such member would be suspended."
+    ),
+    (
+        SETTLEMENT_DATE,
+        MEMBER,
+        Field("unpaid", _("Still to pay"), "amount"),
+        Field("from_cash", _("From cash"), "amount"),
+        Field("from_guarantee", _("From guarantees"), "amount"),
+        Field("excess", _("Excess"), "amount"),
+        Field("securities", _("Securities to take"), "amount"),
+        Field("outcome", _("Outcome"), choices={"covered": _("The Fund pays"), "held": _("The day is held")}),
+        Field("fund_cash", _("The Fund's cash after"), "amount"),
+    ),
+    _rows,
+    dict,
+    related=("funding", "defaults"),
+    newest_first=False,
+)
+LISTINGS = (FORECAST,)
