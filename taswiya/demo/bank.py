@@ -62,7 +62,7 @@ def notify(day: date, name: str, entries: list[Tree], book: str = Book.SETTLEMEN
 
 
 def pay_on(day: date) -> list[Message]:
-    """Every fifth payer forgets its reference, and is known by its IBAN. The defaulter does not pay for its large day."""
+    """Every fifth payer forgets its reference, and is known by its IBAN. The defaulter fails once."""
     short = [(f, s) for f in fundings(day) if f.due_on <= day for s in f.in_order() if s.short]
     short = [(f, s) for f, s in short if (s.member.code, f.trade_dates) != (cast.DEFAULTER, str(failing_day()))]
     entries = [
