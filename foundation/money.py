@@ -29,10 +29,14 @@ def scale_of(currency: str) -> int:
     return SCALES[currency]
 
 
-def _fraction(value: Exact) -> Fraction:
+def _ratio(value: Exact) -> tuple[int, int]:
     if isinstance(value, float):
         raise TypeError("Money is never a float.")
-    return Fraction(value)
+    return value.as_integer_ratio()
+
+
+def _fraction(value: Exact) -> Fraction:
+    return Fraction(*_ratio(value))
 
 
 def _from_units(units: int, places: int) -> Decimal:
@@ -42,9 +46,9 @@ def _from_units(units: int, places: int) -> Decimal:
 
 def round_half_up(value: Exact, places: int) -> Decimal:
     """Round to so many places, with halves going away from zero."""
-    exact = _fraction(value)
-    units = math.floor(abs(exact) * 10**places + Fraction(1, 2))
-    return _from_units(-units if exact < 0 else units, places)
+    above, below = _ratio(value)
+    units = (2 * abs(above) * 10**places + below) // (2 * below)
+    return _from_units(-units if above < 0 else units, places)
 
 
 def plain(value: Decimal, least_places: int = 0) -> Decimal:
