@@ -33,6 +33,14 @@ def _steps(whole: Decimal | int, parts: Sequence[tuple[str, str, Decimal | int]]
         start += width
 
 
+def _by_symbol(shown: dict[str, Any]) -> Iterator[dict[str, Any]]:
+    held = {each["symbol"]: each["quantity"] for each in shown["held"]}
+    for symbol in sorted({each["symbol"] for each in shown["taken"]}):
+        lots = [each for each in shown["taken"] if each["symbol"] == symbol]
+        taken, returned = (sum(lot[name] for lot in lots) for name in ("quantity", "returned"))
+        yield {"symbol": symbol, "taken": taken, "returned": returned, "held": held.get(symbol, 0)}
+
+
 def default_page(request: HttpRequest, number: int) -> HttpResponse:
     case = get_object_or_404(defaults.defaults_of(user_of(request).member_id), pk=number)
     shown = describe_default(case)
@@ -49,6 +57,8 @@ def default_page(request: HttpRequest, number: int) -> HttpResponse:
         "owing": [line | {"label": labels[line["part"]]} for line in shown["owing"]],
         "whole": {"label": _("Paid by the Fund") if case.paid_on else _("Shortfall"), "amount": shown["shortfall"]},
         "steps": list(_steps(case.amount, layers)),
+        "securities": list(_by_symbol(shown)),
+        "may_sell": user_of(request).may_change and not case.closed_on,
         "percent": rule_of(case, "default.possession"),
     }
     return render_page(request, "guarantee_fund/default.html", f"{_('Default')} {number}", context)

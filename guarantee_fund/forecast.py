@@ -37,9 +37,9 @@ def forecast(clock: Clock) -> Iterator[Row]:
         cash += value_of(incoming, clock) - value_of(claims.outgoing, clock)
         is_held |= cash < 0
         percent = clock.rules.value("default.possession", funding.due_on)
-        for member, amounts in claims.shortfalls.items():
+        sums = {m: sum((at_home(each, clock).amount for each in short), ZERO) for m, short in claims.shortfalls.items()}
+        for member, unpaid in sorted(sums.items(), key=lambda each: -each[1]):
             held = {"cash": cover.cash_held(member), "guarantee": guarantee_for(member, waiting.get(member.pk), cover)}
-            unpaid = sum((at_home(amount, clock).amount for amount in amounts), ZERO)
             before, after = (waterfall(total, **held) for total in (used[member.pk], used[member.pk] + unpaid))
             used[member.pk] += unpaid
             layers = {name: new - old for name, new, old in zip(after._fields, after, before, strict=True)}
