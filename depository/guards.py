@@ -2,23 +2,27 @@
 
 import pgtrigger
 
-_POST = """
+_THEIR_JOURNALS = "foundation_journal WHERE id = ANY(ARRAY(SELECT DISTINCT journal_id FROM added))"
+_POST = f"""
     IF EXISTS (SELECT FROM added GROUP BY journal_id, security_id HAVING sum(quantity) <> 0) THEN
         RAISE EXCEPTION 'The entries of a journal must balance in each security' USING ERRCODE = 'check_violation';
     END IF;
     IF EXISTS (
-        SELECT journal_id FROM added
-        EXCEPT SELECT id FROM foundation_journal WHERE id IN (SELECT journal_id FROM added) AND created_at = now()
+        SELECT journal_id FROM added EXCEPT SELECT id FROM {_THEIR_JOURNALS} AND created_at = now()
     ) THEN
         RAISE EXCEPTION 'Entries need a journal of their own transaction' USING ERRCODE = 'check_violation';
     END IF;
     IF EXISTS (
-        SELECT FROM foundation_journal this JOIN foundation_journal later ON later.business_date > this.business_date
-        WHERE this.id IN (SELECT journal_id FROM added) AND (this.kind, later.kind) <> ('opening', 'opening')
+        SELECT FROM (SELECT DISTINCT business_date, kind FROM {_THEIR_JOURNALS}) this
+        WHERE business_date < (
+            SELECT max(business_date) FROM foundation_journal later
+            WHERE later.business_date > this.business_date AND (this.kind, later.kind) <> ('opening', 'opening')
+        )
     ) THEN
         RAISE EXCEPTION 'A journal cannot be dated before a later one' USING ERRCODE = 'check_violation';
     END IF;
-    MERGE INTO depository_holding held
+    -- A kept plan would suit only the size of the connection's first journal.
+    EXECUTE $merge$ MERGE INTO depository_holding held
     USING (
         SELECT account_id, security_id,
                coalesce(sum(quantity) FILTER (WHERE state = 'free'), 0) AS free,
@@ -31,7 +35,7 @@ _POST = """
         free = held.free + moved.free, pledged = held.pledged + moved.pledged,
         liened = held.liened + moved.liened, frozen = held.frozen + moved.frozen
     WHEN NOT MATCHED THEN INSERT (account_id, security_id, free, pledged, liened, frozen)
-        VALUES (moved.account_id, moved.security_id, moved.free, moved.pledged, moved.liened, moved.frozen);
+        VALUES (moved.account_id, moved.security_id, moved.free, moved.pledged, moved.liened, moved.frozen) $merge$;
     RETURN NULL;
 """
 POST_ENTRIES = pgtrigger.Trigger(

@@ -7,6 +7,7 @@ from typing import Any
 
 import polars as pl
 from django.db import connection
+from django.db.models import Model
 from psycopg.copy import QueuedLibpqWriter
 
 ROWS_AT_A_TIME = 10_000
@@ -50,6 +51,15 @@ def run_sql(statement: str, parameters: Mapping[str, Any] | Sequence[Any] | None
         return cursor.fetchall() if cursor.description else []
 
 
+def save_all(records: Sequence[Model], fields: list[str]) -> None:
+    """Insert the new records, and update these fields of the others. `bulk_update` is far slower."""
+    if records:
+        model = type(records[0])
+        model._default_manager.bulk_create(
+            records, ROWS_AT_A_TIME, update_conflicts=True, update_fields=fields, unique_fields=["pk"]
+        )
+
+
 def make_room_for_a_day() -> None:
     """Let this transaction group a large day in memory."""
     run_sql("SET LOCAL work_mem = '128MB'")
@@ -88,4 +98,6 @@ class SqlRows:
 def refresh_statistics(table: str, columns: str, rows_added: int) -> None:
     """A new day is beyond what the planner has sampled, so it would plan for one row. Autovacuum comes too late."""
     if rows_added >= ROWS_WORTH_SAMPLING:
+        # The usual sample reads up to 30,000 pages, so it would take longer as days pile up.
+        run_sql("SET LOCAL default_statistics_target = 10")
         run_sql(f"ANALYZE {table} ({columns})")

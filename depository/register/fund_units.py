@@ -6,8 +6,9 @@ from datetime import date
 from brokers.members import FUND_CODE, the_fund
 from brokers.models import Member
 from depository.models import HOUSE_ACCOUNT, Account, Restriction, State
-from depository.register.ledger import Event, Line, post
+from depository.register.ledger import Draft, Event, Line, post_all
 from foundation.audit import Actor
+from foundation.bulk import save_all
 from foundation.tables.text import code_key
 
 Held = Sequence[tuple[Restriction, int]]
@@ -53,29 +54,23 @@ def let_go(fewer: Held, *, on: date, by: Actor) -> None:
 
 
 def _shift(event: Event, changes: Held, on: date, by: Actor) -> None:
-    lines: list[Line] = []
     changed = [(restriction, units) for restriction, units in changes if units]
+    drafts = []
     for each, units in changed:
         each.remaining += units
-        each.save()
-        lines += [
-            Line(each.account_id, each.security_id, -units),
-            Line(each.account_id, each.security_id, units, each.state),
-        ]
-    if changed:
-        # A journal's reference is shown in every account that it touches, so one for many names none.
-        post(event, lines, on=on, reference=changed[0][0].reference if len(changed) == 1 else FUND_CODE, by=by)
+        where = each.account_id, each.security_id
+        drafts.append(Draft(event, each.reference, [Line(*where, -units), Line(*where, units, each.state)]))
+    save_all([restriction for restriction, _ in changed], ["quantity", "remaining"])
+    post_all(drafts, on=on, by=by)
+
+
+def moving(event: Event, security_id: int, quantity: int, source: int, target: int, reference: str) -> Draft:
+    """Free units, from one account to another."""
+    return Draft(event, reference, [Line(source, security_id, -quantity), Line(target, security_id, quantity)])
 
 
 def move(
     event: Event, security_id: int, quantity: int, source: int, target: int, reference: str, *, on: date, by: Actor
 ) -> None:
-    """Free units, from one account to another."""
     if quantity:
-        post(
-            event,
-            [Line(source, security_id, -quantity), Line(target, security_id, quantity)],
-            on=on,
-            reference=reference,
-            by=by,
-        )
+        post_all([moving(event, security_id, quantity, source, target, reference)], on=on, by=by)

@@ -1,6 +1,6 @@
 """Writing to the securities ledger. A correction is a new journal."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from datetime import date
 from itertools import islice
 from typing import NamedTuple
@@ -40,10 +40,28 @@ class Line(NamedTuple):
     state: str = State.FREE.value
 
 
+class Draft(NamedTuple):
+    """A journal to be written."""
+
+    event: Event
+    reference: str
+    lines: Iterable[Line]
+
+
 def post(event: Event, lines: Iterable[Line], *, on: date, reference: str, by: Actor) -> Journal:
     """The caller checks first. PostgreSQL still refuses lines that do not balance or that overdraw a holding."""
-    journal = Journal.objects.create(business_date=on, kind=event, reference=printable(reference), actor=by.signature)
-    rows = ((journal.pk, *line) for line in lines)
-    batches = iter(lambda: list(islice(rows, ROWS_AT_A_TIME)), [])
-    copy_rows((pl.DataFrame(batch, _COLUMNS, orient="row") for batch in batches), "depository_entry", list(_COLUMNS))
-    return journal
+    return post_all([Draft(event, reference, lines)], on=on, by=by)[0]
+
+
+def post_all(drafts: Sequence[Draft], *, on: date, by: Actor) -> list[Journal]:
+    """Many journals in one statement, so only their sum must leave every holding sound."""
+    journals = Journal.objects.bulk_create(
+        Journal(business_date=on, kind=draft.event, reference=printable(draft.reference), actor=by.signature)
+        for draft in drafts
+    )
+    if journals:
+        rows = ((journal.pk, *line) for journal, draft in zip(journals, drafts, strict=True) for line in draft.lines)
+        batches = iter(lambda: list(islice(rows, ROWS_AT_A_TIME)), [])
+        frames = (pl.DataFrame(batch, _COLUMNS, orient="row") for batch in batches)
+        copy_rows(frames, "depository_entry", list(_COLUMNS))
+    return journals

@@ -13,16 +13,17 @@ from foundation.audit import Actor
 from foundation.bulk import refresh_statistics, run_sql
 from foundation.models import Journal
 
+_REVISE = "UPDATE depository_batch SET revisions = revisions + 1 WHERE id = %s RETURNING revisions"
 _NOTE = """
-    WITH revised AS (UPDATE depository_batch SET revisions = revisions + 1 WHERE id = %(batch)s RETURNING revisions)
     INSERT INTO depository_pending
         (batch_id, account_id, security_id, revision, incoming, outgoing, suspended, noted_on)
-    SELECT %(batch)s, account_id, security_id, (SELECT revisions FROM revised),
+    SELECT %(batch)s, account_id, security_id, %(revision)s,
            sum(incoming), sum(outgoing), sum(suspended), %(on)s
     FROM ({changes}) change (account_id, security_id, incoming, outgoing, suspended)
     GROUP BY account_id, security_id HAVING (sum(incoming), sum(outgoing), sum(suspended)) <> (0, 0, 0)
     ORDER BY account_id, security_id
 """
+_PLANNED_BY = "batch_id, account_id, security_id, outgoing, suspended"
 # Gross: what an account receives and what it delivers are separate entries.
 _DELIVER = """
     INSERT INTO depository_entry (journal_id, account_id, security_id, quantity, state)
@@ -44,11 +45,11 @@ def open_batches(on: date | None = None) -> list[int]:
 
 def note_pending(batch_id: int, changes: str, parameters: Mapping[str, Any], *, on: date) -> None:
     """`changes` is a query for account, security, and the changes in units incoming, outgoing and suspended."""
+    [(revision,)] = run_sql(_REVISE, [batch_id])
     with connection.cursor() as cursor:
-        cursor.execute(_NOTE.format(changes=changes), {**parameters, "batch": batch_id, "on": on})
-        refresh_statistics(
-            "depository_pending", "batch_id, account_id, security_id, outgoing, suspended", cursor.rowcount
-        )
+        cursor.execute(_NOTE.format(changes=changes), {**parameters, "batch": batch_id, "revision": revision, "on": on})
+        if revision == 1:
+            refresh_statistics("depository_pending", _PLANNED_BY, cursor.rowcount)
 
 
 def reserved_units(account: Account, security: Security) -> int:

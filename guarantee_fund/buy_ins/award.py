@@ -15,7 +15,7 @@ from foundation.money import Money, plain, scale_of
 from guarantee_fund.buy_ins.auction import Bid, choose_offers
 from guarantee_fund.buy_ins.calls import publish_calls, seeking
 from guarantee_fund.buy_ins.cancellation import may_cancel_from
-from guarantee_fund.buy_ins.delivery import close_if_covered, pay
+from guarantee_fund.buy_ins.delivery import close_those_covered, pay
 from guarantee_fund.buy_ins.models import BuyIn, Fill, Offer
 from guarantee_fund.buy_ins.offers import end_offers, open_offers
 from guarantee_fund.buy_ins.opening import reserve_units
@@ -81,7 +81,7 @@ def _buy(buy_in: BuyIn, offers: dict[int, Offer], settles_on: date, clock: Clock
         )
         note(buy_in, dear, clock, by)
     buy_in.save(update_fields=["wanted"])
-    close_if_covered(buy_in, clock)
+    close_those_covered([buy_in], clock)
     return done
 
 

@@ -16,7 +16,7 @@ from foundation.models import Book
 from foundation.money import Money, plain
 from guarantee_fund.buy_ins.auction import compensation
 from guarantee_fund.buy_ins.calls import seeking
-from guarantee_fund.buy_ins.delivery import close_if_covered, pay
+from guarantee_fund.buy_ins.delivery import close_those_covered, pay
 from guarantee_fund.buy_ins.models import Cancellation
 from guarantee_fund.buy_ins.opening import take_over
 from guarantee_fund.collateral.cover import check_fund_can_pay, check_fund_is_open
@@ -67,7 +67,7 @@ def cancel_uncovered(number: int, *, reason: str, decision: str, by: Actor) -> M
     cancel_part(sale, units, on=clock.today)
     buy_in.wanted = 0
     buy_in.save(update_fields=["wanted"])
-    close_if_covered(buy_in, clock)
+    close_those_covered([buy_in], clock)
     check_sales([sale.security_id], clock)
     facts = {
         "quantity": f"{units:,}",

@@ -8,10 +8,10 @@ from depository.models import Account
 from depository.register.fund_units import hold, new_hold
 from depository.register.pending import open_batches
 from foundation.audit import Actor
-from foundation.bulk import run_sql
+from foundation.bulk import run_sql, save_all
 from foundation.messages import Message, listing
 from guarantee_fund.buy_ins.calls import publish_calls, seeking
-from guarantee_fund.buy_ins.delivery import close_if_covered
+from guarantee_fund.buy_ins.delivery import close_those_covered
 from guarantee_fund.buy_ins.models import BuyIn
 from guarantee_fund.models import Liquidation
 from guarantee_fund.timeline import note_all
@@ -109,5 +109,6 @@ def reserve_units(clock: Clock, by: Actor) -> None:
     )
     for buy_in, restriction, units in reserved:
         buy_in.reservation, buy_in.wanted = restriction, buy_in.wanted - units
-        buy_in.save()
-        close_if_covered(buy_in, clock)
+    changed = [buy_in for buy_in, _, _ in reserved]
+    save_all(changed, ["reservation", "wanted"])
+    close_those_covered(changed, clock)
