@@ -1,10 +1,9 @@
 """What each rule means, and the TOML files that seed a market's rules."""
 
 import re
-import tomllib
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from datetime import date, datetime, time
+from datetime import date, time
 from decimal import Decimal
 from pathlib import Path
 from typing import Any
@@ -13,11 +12,11 @@ from zoneinfo import available_timezones
 from foundation.calendar import EARLIEST, WEEKDAYS
 from foundation.messages import Refusal, translatable
 from foundation.money import SCALES, Money, scale_of
+from foundation.toml_files import checked_fields, find_rulebook, read_toml, unusable
 
 BUILT_IN = Path(__file__).parent / "rulebooks"
 DEFAULTS = BUILT_IN / "amman.toml"
 EMAIL_ADDRESS = r"[\w'+-]+(\.[\w'+-]+)*@[A-Za-z0-9-]+(\.[A-Za-z0-9-]+)+"
-LARGEST_FILE = 2**20
 
 
 def _matching(pattern: str, text: str) -> str:
@@ -243,20 +242,8 @@ class Rulebook:
 
 def read_rulebook(name_or_file: str) -> Rulebook:
     """Read a built-in rulebook by its name, or any other by its path."""
-    built_in = {path.stem: path for path in BUILT_IN.glob("*.toml")}
-    path = built_in.get(name_or_file, Path(name_or_file))
-    if not path.is_file():
-        raise Refusal(
-            "unknown_rulebook",
-            "{name} is neither a file nor a built-in rulebook ({known}).",
-            name=name_or_file,
-            known=", ".join(built_in),
-        )
-    try:
-        return _rulebook(tomllib.loads(_text_of(path)), [] if path == DEFAULTS else default_seeds())
-    except (Refusal, tomllib.TOMLDecodeError) as error:
-        cause = error.message if isinstance(error, Refusal) else error
-        raise Refusal("bad_rulebook", "{file}: {cause}", file=path, cause=cause) from None
+    path = find_rulebook(name_or_file, BUILT_IN)
+    return read_toml(path, lambda data: _rulebook(data, [] if path == DEFAULTS else default_seeds()))
 
 
 def default_seeds() -> list[Seed]:
@@ -264,37 +251,8 @@ def default_seeds() -> list[Seed]:
     return [replace(seed, assumed=True) for seed in seeds if definition_of(seed.key).has_default]
 
 
-def _text_of(path: Path) -> str:
-    if path.stat().st_size > LARGEST_FILE:
-        raise Refusal("rulebook_too_large", "A rulebook may be at most 1 MiB.")
-    data = path.read_bytes()
-    text = data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig", "replace")
-    before, damaged, _ = text.partition("\ufffd")
-    if damaged:
-        raise Refusal("not_utf8", "Line {line} is not in UTF-8. Save the file as UTF-8.", line=before.count("\n") + 1)
-    return re.sub(r"\r\n?", "\n", text)
-
-
-def _fields(table: object, where: str, required: dict[str, type], optional: dict[str, type]) -> dict[str, Any]:
-    """Check one TOML table. An unknown name is refused, since it is most likely a misspelt one."""
-    fields = table if isinstance(table, dict) else {}
-    expected = required | optional
-    for name, value in fields.items():
-        if name not in expected:
-            raise Refusal("unknown_setting", "{where} has an unknown setting, {name}.", where=where, name=name)
-        if not isinstance(value, expected[name]) or isinstance(value, datetime):
-            raise _unusable(where, name, value)
-    if missing := [name for name in required if name not in fields]:
-        raise Refusal("missing_setting", "{where} lacks {names}.", where=where, names=", ".join(missing))
-    return fields
-
-
-def _unusable(where: str, name: str, value: object) -> Refusal:
-    return Refusal("bad_setting", "In {where}, {name} cannot be “{value}”.", where=where, name=name, value=value)
-
-
 def _seed(key: str, entry: object, currency: str) -> Seed:
-    fields = _fields(entry, key, {"value": object, "source": str}, {"since": date, "assumed": bool})
+    fields = checked_fields(entry, key, {"value": object, "source": str}, {"since": date, "assumed": bool})
     if isinstance(fields["value"], float):
         raise Refusal("inexact_rule", "Put the value of {key} in quotes, so that it stays exact.", key=key)
     value = str(fields["value"]).strip()
@@ -303,9 +261,9 @@ def _seed(key: str, entry: object, currency: str) -> Seed:
 
 
 def _rulebook(data: dict[str, Any], defaults: list[Seed]) -> Rulebook:
-    _fields(data, "TOML", {"market": dict, "rules": dict}, {})
+    checked_fields(data, "TOML", {"market": dict, "rules": dict}, {})
     texts: dict[str, type] = dict.fromkeys(("name", "currency", "time_zone", "country"), str)
-    market = _fields(data["market"], "[market]", {**texts, "segments": list}, {})
+    market = checked_fields(data["market"], "[market]", {**texts, "segments": list}, {})
     scale_of(market["currency"])
     usable = {
         "name": market["name"].isprintable() and market["name"].strip(),
@@ -316,7 +274,7 @@ def _rulebook(data: dict[str, Any], defaults: list[Seed]) -> Rulebook:
     }
     for name, is_usable in usable.items():
         if not is_usable:
-            raise _unusable("[market]", name, market[name])
+            raise unusable("[market]", name, market[name])
     seeds = [
         _seed(key, entry, market["currency"])
         for key, entries in data["rules"].items()

@@ -1,0 +1,68 @@
+"""The way in."""
+
+from collections.abc import Callable, Iterator
+from datetime import datetime
+from typing import Any
+
+from foundation.messages import Message, Refusal
+from trading.engine import amendment, commands, entry, negotiated, sessions, supervision
+from trading.engine.commands import Command, Side
+from trading.engine.events import Event, Refused
+from trading.engine.rulebook import Rulebook
+from trading.engine.state import Market
+from trading.engine.views import OpenOrder, Quote, quote_of, view_of
+
+_HANDLERS: dict[type, Callable[[Any, Market], None]] = {
+    commands.New: entry.enter,
+    commands.Cancel: entry.cancel,
+    commands.Confirm: entry.confirm,
+    commands.Cross: entry.cross,
+    commands.Amend: amendment.amend,
+    commands.Declare: negotiated.declare,
+    commands.Decline: negotiated.decline,
+    commands.BeginDay: sessions.begin_day,
+    commands.Advance: sessions.advance,
+    commands.AddSecurity: supervision.add_security,
+    commands.SetStatus: supervision.set_status,
+    commands.SetReference: supervision.set_reference,
+    commands.AdjustReference: supervision.adjust_reference,
+    commands.FloatPrice: supervision.float_price,
+    commands.SetThresholds: supervision.set_thresholds,
+    commands.Purge: supervision.purge,
+}
+
+
+class Engine:
+    """One market under one rulebook. The same commands always give the same events."""
+
+    def __init__(self, rulebook: Rulebook) -> None:
+        self.rulebook = rulebook
+        self._market = Market(rulebook)
+
+    def apply(self, command: Command) -> list[Event]:
+        """All that followed, in order. Every handler checks before it changes anything, so a refusal comes alone."""
+        market = self._market
+        events = market.events = []
+        try:
+            _HANDLERS[type(command)](command, market)
+        except Refusal as refusal:
+            values = dict(refusal.message.values)
+            article = values.pop("article", None) or self.rulebook.articles.get(refusal.code, "")
+            reason = Message(refusal.code, refusal.message.text, **values)
+            return [Refused(command, reason, self.rulebook.cite(str(article)))]
+        return events
+
+    @property
+    def now(self) -> datetime:
+        return self._market.now
+
+    def quote(self, symbol: str, depth: int = 5) -> Quote:
+        return quote_of(self._market.listing(symbol), depth)
+
+    def order(self, name: str) -> OpenOrder | None:
+        order = self._market.orders.get(name)
+        return order and view_of(order)
+
+    def queue(self, symbol: str, side: Side) -> Iterator[OpenOrder]:
+        """One side of the book, in priority. Read it before the next command."""
+        return map(view_of, self._market.listing(symbol).halves[side].orders())

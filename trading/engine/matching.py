@@ -1,0 +1,154 @@
+"""An incoming order against the book, and the stop orders that it triggers (Amman 8 and 10, Qatar 4.6.10)."""
+
+from collections import deque
+from collections.abc import Iterable
+
+from trading.engine.book import Half, Level, Order, by_rank
+from trading.engine.events import Held, How, OpeningPrice, Trade, Triggered, make
+from trading.engine.limits import set_limits
+from trading.engine.placing import finish, lift, remove, rest, set_aside
+from trading.engine.prices import Limits
+from trading.engine.state import Listing, Market
+from trading.engine.terms import IMMEDIATE
+
+Traded = tuple[int, int] | None
+"""The lowest and the highest price of some trades, if there were any."""
+
+
+def reach_of(order: Order) -> int | None:
+    """The lowest key on the other side that it may trade with, or None if it may trade with nothing."""
+    half, listing, price = order.half, order.half.listing, order.price
+    lower, upper = listing.limits
+    if price is None:
+        price = upper if half.is_buy else lower
+    elif not lower <= price <= upper:
+        return None
+    if listing.phase.mode == "at_last":
+        if (price - listing.last) * half.sign < 0:
+            return None
+        price = listing.last
+    return half.other.reach(price)
+
+
+def price_against(level: Level, half: Half, limit: int | None) -> int:
+    """A resting market order trades at the last price, unless its side's best limit or the incoming one is better."""
+    listing = half.listing
+    if listing.phase.mode == "at_last":
+        return listing.last
+    if level.price is not None:
+        return level.price
+    last = min(max(listing.last, listing.limits.lower), listing.limits.upper)
+    prices = [price for price in (last, half.best_limit(), limit) if price is not None]
+    return max(prices) if half.is_buy else min(prices)
+
+
+def _can_fill(order: Order, wanted: int, reach: int | None, thresholds: Limits) -> bool:
+    """Hidden quantity counts."""
+    other = order.half.other
+    for level in other.best_first():
+        if wanted <= 0 or reach is None or level.key < reach:
+            break
+        if not thresholds.lower <= price_against(level, other, order.price) <= thresholds.upper:
+            break
+        wanted -= level.quantity
+    return wanted <= 0
+
+
+def execute(order: Order, market: Market, *, is_confirmed: bool = False) -> Traded:
+    """Trade what it can, and keep or end the rest. An order's minimum quantity holds only this first time."""
+    half, terms = order.half, order.terms
+    listing, other, reach = half.listing, half.other, reach_of(order)
+    thresholds = listing.limits if is_confirmed or listing.basis_points is None else listing.thresholds(market.rulebook)
+    if needed := order.left if terms.validity == "fok" else terms.minimum:
+        order.terms = terms._replace(minimum=None)
+        if not _can_fill(order, needed, reach, thresholds):
+            finish(order, "killed", market)
+            return None
+    keys, began, prices = other.keys, market.rank, []
+    how: How = "at_last" if listing.phase.mode == "at_last" else "continuous"
+    while order.left and keys and reach is not None and keys[-1] >= reach:
+        level = other.levels[keys[-1]]
+        price = price_against(level, other, order.price)
+        if not thresholds[0] <= price <= thresholds[1]:
+            _hold(order, market)
+            break
+        for resting, quantity in other.take(level, order.left, market, began):
+            buy, sell = (order.new, resting.new) if half.is_buy else (resting.new, order.new)
+            order.left -= quantity
+            market.trades += 1
+            market.events.append(
+                make(Trade, (market.trades, listing.symbol, quantity, price, buy, sell, market.now, how))
+            )
+        prices.append(price)
+    else:
+        if not order.left:
+            market.orders[order.new.order] = None
+        elif terms.validity in IMMEDIATE:
+            finish(order, "unfilled", market)
+        else:
+            rest(order, market)
+    if not prices:
+        return None
+    note_prices(prices[0], prices[-1], listing, market)
+    return min(prices), max(prices)
+
+
+def _hold(order: Order, market: Market) -> None:
+    """Qatar 4.7.8."""
+    until = market.now + market.rulebook.time_to_confirm
+    order.half.listing.aside[order] = "held"
+    market.events.append(Held(order.new.order, order.left, until))
+    market.set_alarm(until, _let_lapse, order)
+
+
+def _let_lapse(market: Market, order: Order) -> None:
+    if order in order.half.listing.aside:
+        remove(order, "expired", market)
+
+
+def note_prices(first: int, last: int, listing: Listing, market: Market) -> None:
+    """The day's first trade gives the opening price. A floated price gets its limits from the first (assumed)."""
+    listing.last = last
+    if listing.opening is None:
+        listing.opening = first
+        market.events.append(OpeningPrice(listing.symbol, first))
+    if listing.is_floated:
+        listing.is_floated, listing.reference = False, first
+        set_limits(listing, market)
+
+
+def meet_book(order: Order, market: Market, *, is_confirmed: bool = False) -> Traded:
+    if set_aside(order):
+        return None
+    if order.half.listing.is_matching:
+        return execute(order, market, is_confirmed=is_confirmed)
+    rest(order, market)
+    return None
+
+
+def place(order: Order, market: Market, *, is_confirmed: bool = False) -> None:
+    """Put an order wherever it now belongs, with all that follows."""
+    run_stops(meet_book(order, market, is_confirmed=is_confirmed), order.half.listing, market)
+
+
+def run_stops(traded: Traded, listing: Listing, market: Market) -> None:
+    """Those that one order triggers run after it, in order of entry. Those that they trigger queue behind them."""
+    waiting: deque[Order] = deque()
+    while True:
+        if traded:
+            reached = [*listing.sells.stops_reached(traded[0]), *listing.buys.stops_reached(traded[1])]
+            waiting.extend(trigger(reached, market))
+        if not waiting:
+            return
+        order = waiting.popleft()
+        order.rank = market.next_rank()
+        traded = meet_book(order, market)
+
+
+def trigger(stops: Iterable[Order], market: Market) -> list[Order]:
+    """They become limit or market orders, and are kept nowhere until they are placed."""
+    triggered = [lift(stop, market) for stop in sorted(stops, key=by_rank)]
+    for order in triggered:
+        order.terms = order.terms._replace(type="market" if order.price is None else "limit", trigger=None)
+        market.events.append(Triggered(order.new.order))
+    return triggered
