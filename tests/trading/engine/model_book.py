@@ -1,0 +1,257 @@
+"""How the model trades one security: a plain list of orders, sorted afresh whenever it is needed."""
+
+from dataclasses import dataclass
+from datetime import date, datetime, time, timedelta
+from fractions import Fraction
+
+from tests.trading.engine.model_rules import AMMAN, CLASSIC, NIGHT, ORIGINS, QATAR, auction_price, band, to_tick
+from trading.engine.commands import New
+from trading.engine.events import Held, OpeningPrice, Removed, Trade, Triggered
+
+OTHER = {"buy": "sell", "sell": "buy"}
+
+
+@dataclass(eq=False)
+class Order:
+    """`place` is "book", "stop", "limits" or "auction" for one that waits on those, "held", or "declared"."""
+
+    new: New
+    quantity: int
+    left: int
+    price: int | None
+    time: int
+    validity: str = "day"
+    trigger: int | None = None
+    disclosed: int | None = None
+    last_day: date | None = None
+    last_time: time | None = None
+    place: str = "book"
+    shown: int = 0
+    deadline: datetime | None = None
+    counterparty: str | None = None
+
+    def __post_init__(self):
+        self.name, self.side, self.serial = self.new.order, self.new.side, self.time
+        self.sign = 1 if self.side == "buy" else -1
+
+    def portion(self):
+        return min(self.left, self.disclosed or self.left)
+
+    def accepts(self, price):
+        return self.price is None or self.sign * (self.price - price) >= 0
+
+    def is_set_off_by(self, price):
+        return price is not None and self.sign * (price - self.trigger) >= 0
+
+
+class Security:
+    def __init__(self, market, added):
+        self.market, self.rules, self.added = market, market.rules, added
+        self.share = market.securities.get(added.underlying)
+        self.reference = self.last = to_tick(self.rules, added.close)
+        self.floated, self.basis_points = added.is_floated, None
+        self.status, self.takes_orders, self.reopens = "traded", False, None
+        self.phase, self.phases_to_come, self.has_traded = NIGHT, [], False
+        self.orders, self.printed = [], []
+
+    def say(self, event):
+        self.market.events.append(event)
+
+    def at(self, *places):
+        return [order for order in self.orders if order.place in places]
+
+    def queue(self, side):
+        def priority(order):
+            origin = ORIGINS.index(order.new.origin) if self.rules is QATAR else 0
+            return order.price is not None, -order.sign * (order.price or 0), origin, order.time
+
+        return sorted((order for order in self.at("book") if order.side == side), key=priority)
+
+    def mode(self):
+        """A halt turns trading into a call."""
+        is_halted = self.status != "traded" and self.phase.mode in ("continuous", "at_last")
+        return "call" if is_halted else self.phase.mode
+
+    def percent(self):
+        return self.rules.percent[(self.share or self).added.segment]
+
+    def limits(self):
+        if self.floated:
+            return 1, 10**12
+        if not self.share:
+            return band(self.rules, self.reference, self.percent())
+        low, high = (p - self.added.issue_price for p in band(self.rules, self.share.reference, self.percent()))
+        return max(10, min(low, self.reference)), max(high, self.reference)
+
+    def thresholds(self, times=1):
+        low, high = self.limits()
+        if self.basis_points is None or self.floated:
+            return low, high
+        lower, upper = band(self.rules, self.last, Fraction(self.basis_points * times, 100))
+        return max(low, lower), min(high, upper)
+
+    def is_beyond_limits(self, side, price):
+        low, high = self.limits()
+        return price is not None and (price > high if side == "buy" else price < low)
+
+    def remove(self, orders, reason):
+        for order in list(orders):
+            self.orders.remove(order)
+            self.say(Removed(order.name, order.left, reason))
+
+    def print_trade(self, one, other, quantity, price, how):
+        buy, sell = (one, other) if one.side == "buy" else (other, one)
+        self.say(Trade(0, self.added.symbol, quantity, price, buy, sell, self.market.now, how))
+        if how != "negotiated":
+            if not self.has_traded:
+                self.say(OpeningPrice(self.added.symbol, price))
+            self.has_traded, self.last = True, price
+            self.printed.append(price)
+
+    def take(self, order, quantity, renewed):
+        """From what a resting order shows."""
+        order.left -= quantity
+        order.shown -= quantity
+        if not order.left:
+            self.orders.remove(order)
+        elif not order.shown:
+            order.shown, order.time = order.portion(), next(self.market.stamps)
+            renewed.append(order)
+
+    def show_again(self, renewed):
+        for order in renewed if self.rules is AMMAN else ():  # 11(d)
+            order.shown = order.portion()
+
+    def price_against(self, resting, side, limit, last):
+        if self.mode() == "at_last":
+            return last
+        if resting.price is not None:
+            return resting.price
+        best = [order.price for order in self.queue(resting.side) if order.price is not None][:1]
+        return (min if side == "buy" else max)([last, *best, *([limit] if limit else [])])
+
+    def within_reach(self, order, last):
+        """The resting orders that it could trade with, each with its price."""
+        low, high = self.limits()
+        for resting in self.queue(OTHER[order.side]):
+            price = self.price_against(resting, order.side, order.price, last)
+            if not (order.accepts(price) and resting.accepts(price) and low <= price <= high):
+                return
+            yield resting, price
+
+    def arrive(self, order, least=0, confirmed=False):
+        """An order comes to the book, trades if it can, and rests."""
+        if self.is_beyond_limits(order.side, order.price):
+            order.place = "limits"
+            return
+        if order.validity in ("vfa", "vfc") and not self.is_called(order):
+            order.place = "auction"
+            return
+        order.place = "book"
+        if self.mode() not in ("continuous", "at_last"):
+            return
+        last, renewed = self.last, []
+        low, high = self.limits() if confirmed else self.thresholds()
+        for resting, price in self.within_reach(order, last):
+            if not low <= price <= high:
+                break
+            least -= resting.left
+        if least > 0:
+            return self.remove([order], "killed")
+        while order.left and (match := next(self.within_reach(order, last), None)):
+            resting, price = match
+            if not low <= price <= high:
+                order.place, order.deadline = "held", self.market.now + timedelta(seconds=30)
+                self.say(Held(order.name, order.left, order.deadline))
+                break
+            quantity = min(order.left, resting.shown)
+            how = "at_last" if self.mode() == "at_last" else "continuous"
+            self.print_trade(order.new, resting.new, quantity, price, how)
+            self.take(resting, quantity, renewed)
+            order.left -= quantity
+            order.shown = order.portion()
+        self.show_again(renewed)
+        if not order.left:
+            self.orders.remove(order)
+        elif order.validity == "ioc" and order.place == "book":
+            self.remove([order], "unfilled")
+
+    def is_called(self, order):
+        return self.mode() == "call" and (order.validity == "vfa" or self.phase.closing)
+
+    def follow_up(self):
+        """After an order, a cross or an auction: a floated price gets its limits, and stops run."""
+        line = []
+        while self.printed or line:
+            printed, self.printed = self.printed, []
+            if printed and self.floated:
+                self.floated, self.reference = False, printed[0]
+                self.market.apply_limits(self)
+            woken = [stop for stop in self.at("stop") if stop not in line and any(map(stop.is_set_off_by, printed))]
+            line += sorted(woken, key=lambda stop: stop.time)
+            if line:
+                stop = line.pop(0)
+                self.say(Triggered(stop.name))
+                stop.trigger, stop.time = None, next(self.market.stamps)
+                self.arrive(stop)
+
+    def apply_limits(self):
+        for order in self.at("book"):
+            if self.is_beyond_limits(order.side, order.price):
+                order.place = "limits"
+        for order in sorted(self.at("limits"), key=lambda order: order.time):
+            self.arrive(order)
+
+    def outcome_with(self, stops):
+        orders = self.at("book") + stops
+        buys, sells = (tuple((o.price, o.left) for o in orders if o.side == side) for side in ("buy", "sell"))
+        near = self.last if self.rules is QATAR else self.reference
+        low, high = self.limits()
+        if self.floated:  # Further out, nothing changes but the distance.
+            prices = [near, *(order.price for order in orders if order.price)]
+            low, high = min(prices) - 10, max(prices) + 10
+        return auction_price(self.rules.name, buys, sells, low, high, near)
+
+    def theoretical(self):
+        """The outcome, and the stops that count in it (classic 27(e))."""
+        counted = []
+        untried = [stop for stop in self.at("stop") if not self.is_beyond_limits(stop.side, stop.price)]
+        while True:
+            outcome = self.outcome_with(counted)
+            staying = [stop for stop in counted if stop.is_set_off_by(outcome[0])]
+            joining = [stop for stop in untried if self.rules is CLASSIC and stop.is_set_off_by(outcome[0])]
+            if staying == counted and not joining:
+                return outcome, counted
+            counted, untried = staying + joining, [stop for stop in untried if stop not in joining]
+
+    def auction(self, is_opening=False):
+        (price, volume, _), stops = self.theoretical()
+        low, high = self.thresholds(times=2)
+        if is_opening and volume and not low <= price <= high:
+            self.status, self.takes_orders, self.reopens = "reserved", False, None
+            return
+        for stop in sorted(stops, key=lambda stop: stop.time):
+            self.say(Triggered(stop.name))
+            stop.trigger, stop.place = None, "book"
+        buyers, sellers = self.allot("buy", volume), self.allot("sell", volume)
+        while buyers:
+            buyer, seller = next(iter(buyers)), next(iter(sellers))
+            quantity = min(buyers[buyer], sellers[seller])
+            self.print_trade(buyer.new, seller.new, quantity, price, "auction")
+            for allotted, order in ((buyers, buyer), (sellers, seller)):
+                allotted[order] -= quantity
+                if not allotted[order]:
+                    del allotted[order]
+        ending = {"ioc", "vfa", "vfc"} if self.phase.closing else {"ioc", "vfa"}
+        self.remove([order for order in self.orders if order.validity in ending and order.place != "held"], "unfilled")
+
+    def allot(self, side, volume):
+        allotted, renewed = {}, []
+        while volume:
+            order = self.queue(side)[0]
+            quantity = min(volume, order.shown)
+            allotted[order] = allotted.get(order, 0) + quantity
+            self.take(order, quantity, renewed)
+            volume -= quantity
+        self.show_again(renewed)
+        return allotted
