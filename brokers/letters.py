@@ -28,10 +28,11 @@ def _version(notice: Notice, language: str) -> dict[str, Any]:
     with translation.override(language):
         member, is_to_member = notice.member, notice.recipient == Notice.Recipient.MEMBER
         named = f"\u2068{member.code}\u2069 · {member.local_name}"
+        bank = notice.recipient == Notice.Recipient.BANK and notice.subject["values"].get("bank", "").strip("–")
         facts = {
             _("Notice"): str(notice.pk),
             _("Date"): f"\u2068{notice.issued_at.astimezone(the_market().zone):%Y-%m-%d %H:%M}\u2069",
-            _("Addressed to"): named if is_to_member else notice.get_recipient_display(),
+            _("Addressed to"): named if is_to_member else bank or notice.get_recipient_display(),
             **({} if is_to_member else {_("Member"): named}),
         }
         return {

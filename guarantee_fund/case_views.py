@@ -129,7 +129,7 @@ DefaultSerializer = _case_serializer(
         "how_to_pay": Sentence(allow_null=True),
         "calls": inline_serializer(
             "CaseCall",
-            _fields("bank reference status", "called_on due_on", "guarantee", "called paid outstanding"),
+            _fields("bank reference status", "called_on due_on", "guarantee notice", "called paid outstanding"),
             many=True,
         ),
         "taken": inline_serializer(

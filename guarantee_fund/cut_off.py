@@ -1,7 +1,7 @@
 """The Fund's part in a cut-off: it pays for whoever is short, holds defaulters' payouts, and delivers its buy-ins."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date
@@ -10,20 +10,21 @@ from decimal import Decimal
 from django.db import transaction
 
 from brokers.models import Member
+from brokers.notices import send_letter
 from foundation.audit import Actor
 from foundation.locks import Lock, lock
 from foundation.messages import Message, Refusal, listing
 from foundation.models import Book
 from foundation.money import Money
-from guarantee_fund.buy_ins.cancellation import withhold_refunds
+from guarantee_fund.buy_ins.chains import take_over_resales
 from guarantee_fund.buy_ins.delivery import deliver_buy_ins
 from guarantee_fund.buy_ins.models import BuyIn
 from guarantee_fund.buy_ins.opening import open_buy_ins
 from guarantee_fund.collateral.cover import fund_cash
 from guarantee_fund.defaults.books import receive
-from guarantee_fund.defaults.models import Default, Resale
+from guarantee_fund.defaults.models import Default, Movement, Resale
 from guarantee_fund.defaults.opening import await_funds, pay_for, waiting_defaults, withdraw_default
-from guarantee_fund.defaults.possession import take_possession
+from guarantee_fund.defaults.possession import take_possession, unpaid_days
 from guarantee_fund.defaults.receipts import note_receipt
 from guarantee_fund.defaults.repayment import ZERO
 from guarantee_fund.defaults.resale import divert_proceeds
@@ -109,7 +110,7 @@ class Fund:
         deliver_buy_ins(due_on, self.clock, self.by)
 
     def before_funding(self, due_on: date) -> None:
-        withhold_refunds(due_on, self.clock, self.by)
+        take_over_resales(due_on, self.clock, self.by)
         divert_proceeds()
 
     def cover(self, funding: Funding) -> None:
@@ -132,7 +133,8 @@ class Fund:
 
     def recover(self, funding: Funding, settlement: Settlement) -> list[Message]:
         clock, by, claims = self.clock, self.by, claims_on_fund(funding)
-        done = _withdraw_defaults(claims, clock, by)
+        later = _overdue(fundings(clock.today), clock) if waiting_defaults() else {}
+        done = _withdraw_defaults({*claims.shortfalls, *later}, clock, by)
         paid = [
             pay_for(member, Default.Cause.CASH, amounts, clock, by) for member, amounts in claims.shortfalls.items()
         ]
@@ -149,11 +151,9 @@ class Fund:
             )
             self._receive(resale.default.member_id, amount, proceeds)
         for member_id, amount in _set_offs(funding):
-            self._receive(
-                member_id,
-                amount,
-                Message("default.set_off", "A payout of {amount} is held and set against the debt", amount=amount),
-            )
+            held = Message("default.set_off", "A payout of {amount} is held and set against the debt", amount=amount)
+            self._receive(member_id, amount, held)
+            send_letter(member_id, held)
         self._transfer(Book.FUND, [*claims.incoming, *_set_offs(funding)])
         self._transfer(Book.SETTLEMENT, claims.outgoing)
         for case, _ in paid:
@@ -181,13 +181,25 @@ def _unpaid_days(case: Default, funding: Funding, settlement: Settlement) -> lis
     taken_back = settlement.lines.filter(member=case.member_id, amount__lt=0).values_list("amount", flat=True)
     undone = BankLine.objects.filter(member=case.member_id, is_undone=True, amount__in=[-each for each in taken_back])
     earlier = TradeDay.objects.filter(settlement__in=undone.values("settlement")).values_list("date", flat=True)
-    return [*(day.date for day in funding.days), *earlier]
+    repaid = Movement.objects.filter(line__in=undone, is_void=False).values_list("date", flat=True)
+    cases = filter(None, (case.member.defaults.filter(paid_on__lte=on).exclude(pk=case.pk).last() for on in repaid))
+    return [*(day.date for day in funding.days), *earlier, *(day for each in cases for day in unpaid_days(each))]
 
 
-def _withdraw_defaults(claims: Claims, clock: Clock, by: Actor) -> list[Message]:
+def _overdue(found: list[Funding], clock: Clock, first: Funding | None = None) -> dict[Member, list[Money]]:
+    """Each member's shortfalls at every cut-off that has passed, summed for each currency."""
+    sums: dict[Member, dict[str, Decimal]] = defaultdict(lambda: defaultdict(Decimal))
+    for funding in found:
+        if funding is first or (funding.is_final and clock.at("cut_off", funding.due_on) <= clock.now):
+            for standing in (each for each in funding.in_order() if each.short):
+                sums[standing.member][standing.currency] += standing.short
+    return {member: [Money(amount, code) for code, amount in short.items()] for member, short in sums.items()}
+
+
+def _withdraw_defaults(short: Collection[Member], clock: Clock, by: Actor) -> list[Message]:
     done = []
     for case in waiting_defaults().values():
-        if case.member not in claims.shortfalls:
+        if case.member not in short:
             done.append(withdraw_default(case, clock, by))
             review_member(case.member, clock, by)
     return done
@@ -207,9 +219,10 @@ def pursue_the_short(due_on: date, *, by: Actor) -> list[Message]:
     clock = Clock()
     done = finalise_days(due_on, by=by, settling=True)
     if (first := next_settlement(due_on, clock)) and not Liquidation.objects.exists():
-        claims = claims_on_fund(fundings(clock.today, extra=first)[0])
-        done += _withdraw_defaults(claims, clock, by)
-        for member, amounts in claims.shortfalls.items():
+        found = fundings(clock.today, extra=first)
+        shortfalls = _overdue(found, clock, found[0])
+        done += _withdraw_defaults(shortfalls, clock, by)
+        for member, amounts in shortfalls.items():
             with suppress(Refusal), transaction.atomic():
                 done += filter(None, [await_funds(member, amounts, clock, by)])
     return done

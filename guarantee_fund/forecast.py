@@ -14,6 +14,7 @@ from guarantee_fund.collateral.cover import Cover, fund_cash
 from guarantee_fund.cut_off import claims_on_fund, hold_payouts, value_of
 from guarantee_fund.defaults.opening import guarantee_for, waiting_defaults
 from guarantee_fund.defaults.repayment import ZERO
+from guarantee_fund.defaults.statement import statement_of
 from guarantee_fund.defaults.waterfall import value_to_take, waterfall
 from guarantee_fund.models import Liquidation
 from guarantee_fund.rates import at_home
@@ -42,17 +43,22 @@ def forecast(clock: Clock) -> Iterator[Row]:
             held = {"cash": cover.cash_held(member), "guarantee": guarantee_for(member, waiting.get(member.pk), cover)}
             before, after = (waterfall(total, **held) for total in (used[member.pk], used[member.pk] + unpaid))
             used[member.pk] += unpaid
+            debt = statement_of(member.pk, clock)
+            repaid = value_of((each for each in incoming if each[0] == member.pk), clock) + debt.spare - debt.owed
             layers = {name: new - old for name, new, old in zip(after._fields, after, before, strict=True)}
+            excess = max(ZERO, layers["excess"] - max(ZERO, repaid))
             yield {
                 "settlement_date": funding.due_on,
                 "is_final": funding.is_final,
                 "member_id": member.pk,
                 "member": member.code,
                 **{name: cover.money(amount).amount for name, amount in {"unpaid": unpaid, **layers}.items()},
-                "securities": Money.half_up(value_to_take(layers["excess"], percent), currency).amount,
+                "securities": Money.half_up(value_to_take(excess, percent), currency).amount,
                 "outcome": "held" if is_held else "covered",
                 "fund_cash": cover.money(cash).amount,
             }
+        for buy_in, cost in claims.deficit_costs:
+            used[buy_in.member_id] += at_home(cost, clock).amount
 
 
 def _rows(selection: Selection) -> list[Row]:

@@ -10,6 +10,7 @@ from brokers.models import Member, User
 from brokers.users import add_user, holder_of, issue_token, new_password, password_event
 from foundation import audit
 from foundation.audit import Actor
+from guarantee_fund.defaults.statement import open_defaults
 from guarantee_fund.models import Requirement
 from guarantee_fund.requirements.in_force import in_force
 from taswiya.home import Home
@@ -33,6 +34,8 @@ def ready_made_sign_ins(home: Home, *, by: Actor) -> SignIns:
     members: dict[str, Member | None] = {"admin": None, "officer": None, "broker": largest.member}
     if custodian := Member.objects.filter(kind=Member.Kind.CUSTODIAN).first():
         members["custodian"] = custodian
+    if case := open_defaults().first():
+        members["defaulter"] = case.member
 
     for name, member in members.items():
         is_known = name in sign_ins.passwords

@@ -11,10 +11,12 @@ from django.utils.translation import gettext as _
 
 from foundation.calendar import EARLIEST, LATEST
 from foundation.language import say
-from foundation.messages import Refusal, printable
+from foundation.messages import Message, Refusal, printable
 from foundation.money import AMOUNT_PLACES, plain
 from foundation.tables.kinds import Kind, Number, Style
 from foundation.tables.text import tidy
+
+_POINT = Message("other_decimal_mark", "needs a point as its decimal mark.")
 
 
 class IsoDateField(forms.DateField):
@@ -67,4 +69,5 @@ def read_like_a_cell(text: str, kind: Kind) -> str:
     try:
         return kind.parse(text, Style()) if text else text
     except Refusal as refusal:
-        raise forms.ValidationError(f"“{text}” {say(refusal.message, on_page=True)}", code=refusal.code) from None
+        cause = _POINT if refusal.code == "other_decimal_mark" else refusal.message
+        raise forms.ValidationError(f"“{text}” {say(cause, on_page=True)}", code=refusal.code) from None

@@ -22,12 +22,20 @@ class Purchase(NamedTuple):
     cost: Money
 
 
-def choose_offers(wanted: int, offers: Iterable[Bid], budget: Money) -> Iterator[Purchase]:
-    """The lowest prices win, and the last may be taken in part. One that the budget cannot pay for is passed over."""
+def choose_offers(
+    wanted: int, offers: Iterable[Bid], budget: Money, sold_at: Fraction = Fraction()
+) -> Iterator[Purchase]:
+    """The lowest prices win, and the last may be taken in part. The first that the budget cannot pay for ends it.
+
+    Units that stay uncovered must be refunded at the price `sold_at`, so a dearer purchase must leave enough for that.
+    """
     for price, number, units in sorted(offers):
         taken = min(units, wanted)
         cost = Money.half_up(Fraction(price) * taken, budget.currency)
-        if taken and not cost > budget:
+        refund = Money.half_up(sold_at * (wanted - taken) * (price > sold_at), budget.currency)
+        if taken and cost + refund > budget:
+            return
+        if taken:
             yield Purchase(number, taken, cost)
             wanted, budget = wanted - taken, budget - cost
 

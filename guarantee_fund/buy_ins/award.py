@@ -7,6 +7,7 @@ from fractions import Fraction
 from django.db import transaction
 from django.db.models import F, Q
 
+from brokers.standing import suspensions_on
 from foundation.alerts import clear_alert, raise_alert
 from foundation.audit import Actor
 from foundation.locks import Lock, lock
@@ -15,6 +16,7 @@ from foundation.money import Money, plain, scale_of
 from guarantee_fund.buy_ins.auction import Bid, choose_offers
 from guarantee_fund.buy_ins.calls import publish_calls, seeking
 from guarantee_fund.buy_ins.cancellation import may_cancel_from
+from guarantee_fund.buy_ins.chains import release_refunds
 from guarantee_fund.buy_ins.delivery import close_those_covered, pay
 from guarantee_fund.buy_ins.models import BuyIn, Fill, Offer
 from guarantee_fund.buy_ins.offers import end_offers, open_offers
@@ -34,9 +36,11 @@ def award_buy_ins(day: date, *, by: Actor) -> list[Message]:
     lock(Lock.RECORDS)
     clock, done = Clock(), []
     offers = list(open_offers())
-    wanted = seeking().filter(sale__security__in={offer.security_id for offer in offers})
+    barred = set(suspensions_on().values_list("member", flat=True))
+    standing = [offer for offer in offers if offer.account.member_id not in barred]
+    wanted = seeking().filter(sale__security__in={offer.security_id for offer in standing})
     for buy_in in wanted.select_related("sale__security", "member"):
-        alike = {offer.pk: offer for offer in offers if offer.security_id == buy_in.sale.security_id}
+        alike = {offer.pk: offer for offer in standing if offer.security_id == buy_in.sale.security_id}
         done += _buy(buy_in, alike, clock.rules.calendar.add_business_days(day, 1), clock, by)
     end_offers(offers, clock, by)
     publish_calls(clock)
@@ -58,7 +62,7 @@ def budget_of(buy_in: BuyIn, clock: Clock) -> Money:
 def _buy(buy_in: BuyIn, offers: dict[int, Offer], settles_on: date, clock: Clock, by: Actor) -> list[Message]:
     bids = [Bid(offer.price, offer.pk, offer.quantity - offer.taken) for offer in offers.values()]
     budget, sale, done = budget_of(buy_in, clock), buy_in.sale, []
-    for number, units, cost in choose_offers(buy_in.wanted, bids, budget):
+    for number, units, cost in choose_offers(buy_in.wanted, bids, budget, Fraction(sale.value) / sale.quantity):
         offer = offers[number]
         offer.taken, buy_in.wanted = offer.taken + units, buy_in.wanted - units
         adjustment = pay(sale, Adjustment.Kind.PURCHASE, offer.account.member_id, units, cost, settles_on)
@@ -86,6 +90,7 @@ def _buy(buy_in: BuyIn, offers: dict[int, Offer], settles_on: date, clock: Clock
 
 
 def review_buy_ins(clock: Clock, by: Actor) -> None:
+    release_refunds(clock)
     if not BuyIn.objects.filter(closed_on=None).exists():
         return
     reserve_units(clock, by)

@@ -16,9 +16,9 @@ from foundation.models import Book
 from foundation.money import Money, plain
 from guarantee_fund.buy_ins.auction import compensation
 from guarantee_fund.buy_ins.calls import seeking
+from guarantee_fund.buy_ins.chains import withhold_refund
 from guarantee_fund.buy_ins.delivery import close_those_covered, pay
 from guarantee_fund.buy_ins.models import Cancellation
-from guarantee_fund.buy_ins.opening import take_over
 from guarantee_fund.collateral.cover import check_fund_can_pay, check_fund_is_open
 from guarantee_fund.defaults.books import receive
 from guarantee_fund.defaults.models import Default
@@ -28,9 +28,8 @@ from guarantee_fund.defaults.statement import open_defaults
 from guarantee_fund.rates import rate_of
 from guarantee_fund.timeline import note
 from settlement.bank.payouts import new_payout
-from settlement.cycle.funding import pending_adjustments
 from settlement.cycle.holdings_check import check_sales
-from settlement.cycle.parts import cancel_part, contract_of, payer_of, uncured_sales, value_of
+from settlement.cycle.parts import cancel_part, contract_of, payer_of, value_of
 from settlement.cycle.schedule import Clock
 from settlement.models import Adjustment
 
@@ -69,6 +68,7 @@ def cancel_uncovered(number: int, *, reason: str, decision: str, by: Actor) -> M
     buy_in.save(update_fields=["wanted"])
     close_those_covered([buy_in], clock)
     check_sales([sale.security_id], clock)
+    withhold_refund(refund, clock, by)
     facts = {
         "quantity": f"{units:,}",
         "symbol": sale.security.symbol,
@@ -103,30 +103,6 @@ def cancel_uncovered(number: int, *, reason: str, decision: str, by: Actor) -> M
         clock,
         by,
     )
-
-
-def withhold_refunds(due_on: date, clock: Clock, by: Actor) -> None:
-    """A buyer that resold a cancelled purchase has had its proceeds. So its refund pays for its own buy-in."""
-    for refund in pending_adjustments().filter(kind=Adjustment.Kind.REFUND, due_on__lte=due_on).select_related("sale"):
-        assert refund.sale is not None
-        resold = {"from_account": refund.sale.to_account_id, "security": refund.security_id, "payee": refund.member_id}
-        if sales := list(uncured_sales().filter(withheld_on=None, **resold).order_by("id")):
-            take_over(sales, clock, by)
-        left = Money(refund.amount, refund.currency)
-        short = list(
-            seeking().filter(sale__withheld_on=None, **{f"sale__{name}": value for name, value in resold.items()})
-        )
-        for buy_in in short:
-            share = min(left, value_of(refund.sale, buy_in.wanted))
-            if share.amount:
-                left -= share
-                pay(buy_in.sale, Adjustment.Kind.REFUND_WITHHELD, refund.member_id, 0, -share, refund.due_on)
-                withheld = Message(
-                    "buy_in.refund_withheld",
-                    "{amount} of the refund for the cancelled purchase is withheld",
-                    amount=share,
-                )
-                note(buy_in, withheld, clock, by)
 
 
 def _cancellation(number: int, member_id: int | None, status: str) -> Cancellation:

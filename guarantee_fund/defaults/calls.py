@@ -39,6 +39,11 @@ class Demand:
     def due_on(self, clock: Clock) -> date:
         return clock.rules.calendar.add_business_days(self.made_on, rule_of(self.case, "default.bank_days"))
 
+    def notice_number(self) -> int:
+        """Of the latest demand to its bank."""
+        topic = f"call/{self.case.pk}/{self.guarantee.pk}/"
+        return self.case.member.notices.filter(kind="guarantee.called", topic__startswith=topic).latest("id").pk
+
 
 def demands_of(case: Default) -> list[Demand]:
     found: dict[int | None, Demand] = {}
@@ -70,7 +75,7 @@ def restate_calls(case: Default, debt: Debt, clock: Clock, by: Actor) -> None:
         if (amount := min(demand.outstanding, -lacking)) > 0:
             lacking += amount
             _withdraw(demand, amount, clock, by)
-    if demands:
+    if case.calls.exists():
         _watch(case, clock)
 
 
@@ -126,9 +131,22 @@ def _withdraw(demand: Demand, amount: Decimal, clock: Clock, by: Actor) -> None:
 
 def _watch(case: Default, clock: Clock) -> None:
     """A bank that does not pay changes nothing for the member, which owes the whole amount either way."""
-    late = [each for each in demands_of(case) if each.outstanding > 0 and has_passed(each.due_on(clock), clock)]
-    if not late:
+    unpaid = [each for each in demands_of(case) if each.outstanding > 0]
+    late = [each for each in unpaid if has_passed(each.due_on(clock), clock)]
+    if not unpaid:
         clear_alert(f"call/{case.pk}")
+        return
+    if not late:
+        serve = Message(
+            "serve_demand",
+            "Serve notice {notices} on {bank} today, if that is not done yet. It calls the guarantee of {member} "
+            "(default {number}).",
+            notices=", ".join(str(each.notice_number()) for each in unpaid),
+            bank=", ".join(each.guarantee.bank or "–" for each in unpaid),
+            member=case.member.code,
+            number=case.pk,
+        )
+        raise_alert(f"call/{case.pk}", serve)
         return
     overdue = Message(
         "bank_overdue",

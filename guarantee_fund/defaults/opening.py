@@ -152,7 +152,8 @@ def _demand(case: Default, clock: Clock) -> list[Message]:
         if due_on
         else []
     )
-    return [demand, *deadline, how_to_repay(case.member_id, case.currency)]
+    held = Message("payouts_held", "Until all is paid, your payouts are held and set against the debt.")
+    return [demand, held, *deadline, how_to_repay(case.member_id, case.currency)]
 
 
 def suspend_for(case: Default, clock: Clock, by: Actor) -> None:

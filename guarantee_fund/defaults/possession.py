@@ -25,6 +25,7 @@ from guarantee_fund.rates import rate_of
 from guarantee_fund.timeline import note, note_all
 from settlement.cycle.holdings_check import check_sales
 from settlement.cycle.schedule import Clock
+from settlement.models import Position, TradeDay
 
 # The member's own account first, then the latest contract first. Only what was delivered and is still there.
 _UNPAID_PURCHASES = """
@@ -43,6 +44,12 @@ _UNPAID_PURCHASES = """
 
 Lot = tuple[int, int, Decimal]
 """An account's id, a security's id, and its price in its own currency."""
+
+
+def unpaid_days(case: Default) -> list[date]:
+    """The trade dates for which the Fund paid on that case's day."""
+    covered = Position.objects.filter(member=case.member_id, covered__gt=0, settlement__settled_on=case.paid_on)
+    return list(TradeDay.objects.filter(settlement__in=covered.values("settlement")).values_list("date", flat=True))
 
 
 def _unpaid_purchases(case: Default, days: Sequence[date], clock: Clock) -> Iterator[tuple[Lot, int, Fraction]]:

@@ -1,5 +1,6 @@
 """The bank's lines that pay a default: the member's repayments, its late settlement payments, and its bank's."""
 
+from datetime import date
 from decimal import Decimal
 
 from foundation.audit import Actor
@@ -7,6 +8,7 @@ from foundation.cash import Head, Posting, post_cash
 from foundation.messages import Message, Refusal
 from foundation.models import Book
 from foundation.money import Money
+from guarantee_fund.collateral.cover import fund_cash
 from guarantee_fund.defaults.books import record_movement
 from guarantee_fund.defaults.calls import Demand, demands_of
 from guarantee_fund.defaults.models import Default, Movement
@@ -127,10 +129,7 @@ def void_reversed(clock: Clock, by: Actor) -> set[int]:
         Movement.objects.filter(pk=movement.pk).update(is_void=True)
         is_first = not Movement.objects.filter(line=line, pk__lt=movement.pk).exists()
         _convert(line, -line.money if is_first else Money(Decimal(), line.currency), -amount, by)
-        reversed_ = Message(
-            "default.reversed", "The bank reverses the payment of {amount} of {date}", amount=amount, date=movement.date
-        )
-        note_receipt(movement.member_id, reversed_, clock, by)
+        note_receipt(movement.member_id, _reversal(amount, movement.date), clock, by)
         changed.add(movement.member_id)
     return changed
 
@@ -138,7 +137,7 @@ def void_reversed(clock: Clock, by: Actor) -> set[int]:
 def take_late_payments(member_id: int, clock: Clock, by: Actor) -> None:
     """A payment for settlement that missed its cut-off repays the default, as far as that needs it."""
     lines = list(unspent_lines().filter(member=member_id, value_date__lte=clock.today).order_by("value_date", "id"))
-    last = open_defaults().filter(member=member_id, paid_on__isnull=False).last()
+    last = open_defaults().filter(member=member_id, cause=Default.Cause.CASH, paid_on__isnull=False).last()
     if not (lines and last and last.paid_on) or any(line.amount < 0 for line in lines):
         return
     to_come = [
@@ -165,19 +164,51 @@ def _is_late(line: BankLine, last: Default, needs: list[Decimal]) -> bool:
 
 def _move_to_fund(line: BankLine, member_id: int, part: Money, clock: Clock, by: Actor) -> None:
     value = at_home(part, clock, line.value_date)
+    late = Message(
+        "default.late_payment", "Bank line {number} came after the cut-off, and repays a default", number=line.pk
+    )
+    _book_transfer(line, member_id, part, value, late, clock, by)
+    order_transfer(Book.FUND, part, value, clock)
+    _take_from_member(line, member_id, value, clock, by)
+
+
+def _book_transfer(
+    line: BankLine, member_id: int, part: Money, value: Money, why: Message, clock: Clock, by: Actor
+) -> None:
+    """Of a line in the Settlement Account, to the Fund. A negative part goes back."""
     postings = [
         *into_settlement_account(-part, member_id, "set_off"),
         Posting(Book.FUND, Head.BANK, value),
         Posting(Book.FUND, Head.RECOVERIES, -value, member_id),
     ]
-    post_cash(
-        Message(
-            "default.late_payment", "Bank line {number} came after the cut-off, and repays a default", number=line.pk
-        ),
-        postings,
-        on=clock.business_day,
-        by=by,
-    )
-    order_transfer(Book.FUND, part, value, clock)
+    post_cash(why, postings, on=clock.business_day, by=by)
     BankLine.objects.filter(pk=line.pk).update(recovered=line.recovered + part.amount)
-    _take_from_member(line, member_id, value, clock, by)
+
+
+def take_back_late_payments(clock: Clock, by: Actor) -> set[int]:
+    """One that the bank reverses never happened either, so the Fund sends it back to the Settlement Account.
+
+    If the Fund no longer has the cash, the member owes it at the next cut-off.
+    """
+    changed = set()
+    for reversal in unspent_lines().filter(amount__lt=0, recovered=0):
+        alike = {"member": reversal.member_id, "currency": reversal.currency, "amount": -reversal.amount}
+        used = Movement.objects.filter(
+            is_void=False, line__in=BankLine.objects.filter(**alike, is_undone=True, purpose=Purpose.SETTLEMENT)
+        )
+        if not (first := used.first()) or not first.line:
+            continue
+        movements, part = used.filter(line=first.line), Money(first.line.recovered, reversal.currency)
+        value = Money(sum((each.amount for each in movements), Decimal()), clock.market.currency)
+        if value.amount <= fund_cash(clock.today, value.currency):
+            reversed_ = _reversal(value, first.date)
+            _book_transfer(reversal, first.member_id, -part, -value, reversed_, clock, by)
+            order_transfer(Book.SETTLEMENT, part, value, clock)
+            movements.update(is_void=True)
+            note_receipt(first.member_id, reversed_, clock, by)
+            changed.add(first.member_id)
+    return changed
+
+
+def _reversal(amount: Money, on: date) -> Message:
+    return Message("default.reversed", "The bank reverses the payment of {amount} of {date}", amount=amount, date=on)

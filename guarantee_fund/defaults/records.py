@@ -137,6 +137,7 @@ def demand_row(demand: Demand, clock: Clock) -> Row:
         "guarantee": demand.guarantee.pk,
         "bank": demand.guarantee.bank,
         "reference": demand.guarantee.reference,
+        "notice": demand.notice_number(),
         "called_on": demand.made_on,
         "due_on": demand.due_on(clock),
         **{name: case.money(getattr(demand, name)).amount for name in ("called", "paid", "outstanding")},
@@ -151,7 +152,7 @@ def _demands(selection: Selection) -> list[Row]:
 
 
 def _to_case(row: Any) -> list[Link]:
-    return [Link(_("Details"), "admin:default", (row["default"],))]
+    return [Link(_("Notice"), "admin:notice", (row["notice"],)), Link(_("Details"), "admin:default", (row["default"],))]
 
 
 GUARANTEE_CALLS = Listing(

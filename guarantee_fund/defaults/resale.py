@@ -1,6 +1,8 @@
 """Selling a defaulter's securities through a broker in the Market (By-Law 17)."""
 
+import math
 from collections.abc import Iterator
+from fractions import Fraction
 
 from django.db import transaction
 from django.db.models import Exists, OuterRef, Sum
@@ -18,6 +20,9 @@ from foundation.messages import Message, Refusal
 from guarantee_fund.defaults.models import Default, Resale
 from guarantee_fund.defaults.possession import take_own_units, units_held
 from guarantee_fund.defaults.repayment import ZERO
+from guarantee_fund.defaults.statement import rule_of, statement_of
+from guarantee_fund.defaults.waterfall import value_to_take
+from guarantee_fund.rates import rate_of
 from guarantee_fund.timeline import note
 from settlement.cycle.funding import pending_adjustments
 from settlement.cycle.schedule import Clock
@@ -31,6 +36,20 @@ def check_may_trade(broker: Member) -> None:
         raise Refusal("not_in_good_standing", "{member} is not a broker in good standing.", member=broker.code)
 
 
+def _check_needed(case: Default, security: Security, quantity: int, clock: Clock) -> None:
+    """No order is for more than the debt, with the margin at which securities are taken."""
+    if security.close:
+        debt = statement_of(case.member_id, clock).owed or case.amount
+        price = Fraction(security.close) * Fraction(rate_of(security.currency, clock))
+        if quantity > (most := math.ceil(value_to_take(debt, rule_of(case, "default.possession")) / price)):
+            raise Refusal(
+                "more_than_needed",
+                "At the latest close, {most} {symbol} are enough for what is owed.",
+                most=f"{most:,}",
+                symbol=security.symbol,
+            )
+
+
 @transaction.atomic
 def order_resale(
     case: Default, security: Security, quantity: int, broker: Member, *, own_account: Account | None, by: Actor
@@ -41,6 +60,7 @@ def order_resale(
     check_may_trade(broker)
     if broker == case.member:
         raise Refusal("defaulter_sells", "The Fund does not sell through the member in default.")
+    _check_needed(case, security, quantity, clock)
     if own_account:
         take_own_units(case, own_account, security, quantity, clock, by)
     if quantity > (held := units_held(case)[security.pk]):

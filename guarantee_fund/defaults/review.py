@@ -21,8 +21,14 @@ from guarantee_fund.defaults.books import record_movement, restate_books
 from guarantee_fund.defaults.calls import restate_calls
 from guarantee_fund.defaults.models import Default, Movement
 from guarantee_fund.defaults.opening import how_to_repay, suspend_for
-from guarantee_fund.defaults.possession import give_back_securities
-from guarantee_fund.defaults.receipts import note_receipt, take_late_payments, take_payments, void_reversed
+from guarantee_fund.defaults.possession import give_back_securities, take_possession, units_held, unpaid_days
+from guarantee_fund.defaults.receipts import (
+    note_receipt,
+    take_back_late_payments,
+    take_late_payments,
+    take_payments,
+    void_reversed,
+)
 from guarantee_fund.defaults.repayment import ZERO, Debt
 from guarantee_fund.defaults.resale import divert_proceeds, end_resale, recall_unsold
 from guarantee_fund.defaults.statement import charge_due_on, has_passed, open_defaults, repayment_due_on, statement_of
@@ -37,7 +43,7 @@ def review_defaults(clock: Clock, by: Actor) -> None:
     changed = take_payments(clock, by)
     if not Default.objects.exists():
         return
-    changed |= void_reversed(clock, by) | recall_unsold(clock, by)
+    changed |= void_reversed(clock, by) | take_back_late_payments(clock, by) | recall_unsold(clock, by)
     divert_proceeds()
     unapplied = (
         entries_in(Book.FUND, Head.RECOVERIES).values("member_id").annotate(total=Sum("amount")).exclude(total=0)
@@ -114,6 +120,8 @@ def _close_or_pursue(case: Default, debt: Debt, clock: Clock, by: Actor) -> None
             **facts,
         )
         send_letter(case.member_id, note(case, again, clock, by), how_to_repay(case.member_id, case.currency))
+        if case.cause == Default.Cause.CASH and debt.excess_left and not +units_held(case):
+            take_possession(case, debt.excess_left, unpaid_days(case), clock, by)
     due_on = (
         repayment_due_on(case, clock) if debt.unpaid else charge_due_on(case, clock) or repayment_due_on(case, clock)
     )

@@ -136,7 +136,7 @@ def _undo_original(line: BankLine) -> None:
     line.outcome = Outcome.MATCHED if is_spent else Outcome.REVERSED
     line.explanation = Message("reverses", "Reverses bank line {number}", number=original.pk).to_json()
     BankLine.objects.filter(pk=original.pk).update(is_undone=True, outcome=line.outcome)
-    if is_spent and line.member_id:
+    if original.settlement_id and line.member_id:
         subject = Message(
             "payment_reversed",
             "The bank reversed your payment of {amount}. Pay it again before the next cut-off, or you are in default.",

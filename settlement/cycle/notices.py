@@ -2,14 +2,17 @@
 
 from collections.abc import Iterator
 
-from brokers.models import Notice
+from brokers.models import Notice, Suspension
 from brokers.notices import draft_notice, post_notices
+from brokers.standing import suspensions_on
 from foundation.messages import Message
 from foundation.models import Book
 from settlement.bank.accounts import account_of, how_to_pay
 from settlement.cycle.funding import ZERO, Funding, Standing, fundings
 from settlement.cycle.schedule import Clock, when
 from settlement.models import BankAccount, TradeDay
+
+_HELD = Message("held_for_default", "You are in default, so it is first set against what you owe the Fund.")
 
 
 def publish_notices(clock: Clock) -> None:
@@ -22,12 +25,14 @@ def _drafts(funding: Funding, clock: Clock) -> Iterator[Notice]:
         return
     deadline = when(clock.at("cut_off", funding.due_on))
     accounts = {currency: account_of(Book.SETTLEMENT, currency) for currency in {key[1] for key in funding.standings}}
+    in_default = set(suspensions_on().filter(reason=Suspension.Reason.DEFAULT).values_list("member", flat=True))
     for standing in funding.in_order():
         if standing.has_net or standing.taken_back or standing.adjusted:
             topic = f"funding/{funding.days[0].date}/{standing.currency}"
-            yield draft_notice(
-                standing.member.pk, *_wording(standing, funding, deadline, accounts[standing.currency]), topic=topic
-            )
+            subject, paragraphs = _wording(standing, funding, deadline, accounts[standing.currency])
+            if standing.member.pk in in_default and subject.code == "receive":
+                paragraphs.append(_HELD)
+            yield draft_notice(standing.member.pk, subject, paragraphs, topic=topic)
 
 
 def _wording(

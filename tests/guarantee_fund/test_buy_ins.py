@@ -293,3 +293,54 @@ def test_a_late_holiday_moves_a_purchase_to_the_next_business_day(short):
     short.must_load("holidays", f"date,name\n{T3},Eid\n{T4},Eid\n")
     short.run_until(f"{SUNDAY} 10:00")
     assert short.paid_out() == [(SUNDAY, "A", 20_000)]
+
+
+def test_a_buyer_that_resold_is_told_what_to_pay_without_the_refund_that_is_withheld(resold):
+    resold.sell("A/7", "D/9", 50_000, on=T1)
+    resold.run_until(f"{T2} 15:00")
+    cancel(resold, decision="Board 3")
+    assert [notice for notice in resold.notices("D") if notice.startswith("Pay")][-1].startswith("Pay JOD 50,000.000")
+    resold.pay("D", "50000", T3)
+    resold.run_until(f"{T3} 10:00")
+    assert (resold.defaults(), resold.balance("settlement", "withheld", "D")) == ([], 20_000)
+
+
+def test_it_gets_the_refund_if_it_cures_its_sale_before_the_cut_off(resold):
+    cancel(resold, decision="Board 3")
+    assert resold.figures("funding", "payout", member="D") == [(0,)]
+    resold.perform("deposit", member="D", account="house", symbol="X", quantity=10_000)
+    assert resold.figures("funding", "payout", member="D") == [(20_000,)]
+    resold.run_until(f"{T3} 10:00")
+    assert (resold.paid_out()[1:], resold.units("A/2")) == ([(T3, "D", 20_000)], 10_000)
+
+
+@pytest.mark.parametrize("offers", [("X,A,7,10000,10", "X,D,9,10,95"), ("X,D,9,1000,77.001",)])
+def test_no_offer_wins_over_a_cheaper_one_or_leaves_too_little_for_the_refund(short, offers):
+    short.offer(*offers)
+    short.run_until(f"{T2} 14:00")
+    assert short.figures("offers", "taken") == [(0,)] * len(offers)
+
+
+def test_the_offer_of_a_broker_that_has_since_defaulted_lapses(short):
+    short.sell("A/7", "D", 1000, on=T1)
+    short.run_until(f"{T2} 15:00")
+    short.offer("X,D,9,10000,2")
+    short.run_until(f"{T3} 14:00")
+    assert short.report("offers", "status") == [("lapsed",)]
+
+
+def test_a_payment_for_tomorrows_net_is_not_taken_for_the_cost_of_a_buy_in(short):
+    short.offer("X,A,7,10000,2.085")
+    short.sell("A/7", "B", 10_000, on=T2)
+    short.run_until(f"{T3} 15:00")
+    short.pay("B", "6000", T3)
+    short.pay("B", "4000", T3)
+    short.run_until(f"{T4} 10:00")
+    assert (short.defaults("paid_by_fund", "repaid"), short.standing("B")) == ([(850, 0)], "active")
+
+
+def test_the_forecast_counts_the_collateral_that_a_buy_in_will_have_used(short):
+    short.offer("X,A,7,10000,9")
+    short.sell("A/7", "B", 60_000, on=T2)
+    short.run_until(f"{T3} 09:00")
+    assert short.figures("if_unpaid", "from_cash", "from_guarantee", "excess") == [(0, 5000, 55_000)]

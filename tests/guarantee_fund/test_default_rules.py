@@ -208,13 +208,15 @@ def test_with_money_enough_a_buy_in_takes_the_cheapest_units_and_at_one_price_th
 @given(st.integers(0, 40), OFFERS, fils(60_000))
 @example(10, [Bid(Decimal("9.5"), 0, 10)], Decimal(95))
 @example(10, [Bid(Decimal(2), 0, 10), Bid(Decimal("2.05"), 1, 3), Bid(Decimal("2.05"), 2, 3)], Decimal(7))
-def test_a_buy_in_keeps_to_its_budget_and_passes_over_only_what_it_cannot_pay_for(wanted, offers, budget):
-    bought = {each.offer: each for each in choose_offers(wanted, offers, Money(budget, "JOD"))}
-    for offer in offers:
-        earlier = [bought[o.number] for o in offers if o.number in bought and o[:2] < offer[:2]]
-        units = min(offer.units, wanted - sum(each.units for each in earlier))
-        can_pay = rounded(units * offer.price) + sum(each.cost.amount for each in earlier) <= budget
-        assert (bought[offer.number].units if offer.number in bought else 0) == (units if can_pay else 0)
+def test_a_buy_in_stops_at_the_first_offer_that_would_leave_too_little_for_it_and_the_refund(wanted, offers, budget):
+    bought = {each.offer: each for each in choose_offers(wanted, offers, Money(budget, "JOD"), Fraction(2))}
+    left, has_stopped = budget, False
+    for price, number, units in sorted(offers):
+        units = min(units, wanted)
+        refund = 2 * (wanted - units) if price > 2 else 0
+        has_stopped |= units > 0 and rounded(units * price) + refund > left
+        assert (bought[number].units if number in bought else 0) == (0 if has_stopped else units)
+        wanted, left = (wanted, left) if has_stopped else (wanted - units, left - rounded(units * price))
     assert sum(each.cost.amount for each in bought.values()) <= budget
 
 

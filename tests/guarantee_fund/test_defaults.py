@@ -176,7 +176,7 @@ def test_the_other_reading_calls_the_whole_guarantee(failing):
 def test_a_bank_that_does_not_pay_raises_an_alert_and_keeps_its_guarantee_bound(failing):
     failing.fail(60_000)
     failing.run_until(f"{SUNDAY} 16:59")
-    assert failing.alerts() == []
+    assert [alert[:12] for alert in failing.alerts()] == ["Serve notice"]
     failing.run_until(f"{SUNDAY} 17:00")
     assert "Bank has not paid JOD 35,000.000 under its guarantee for B" in failing.alerts()[0]
     called = failing.guarantee("B")
@@ -424,9 +424,9 @@ def test_the_banks_word_on_a_transfer_books_nothing_twice(failing):
     failing.fail(60_000)
     [(reference,)] = failing.report("transfers", "reference")
     failing.must_load("payments", pacs002(**{reference: "RJCT"}))
-    assert f"with the reference {reference}" in failing.alerts()[0]
+    assert f"with the reference {reference}" in " ".join(failing.alerts())
     failing.must_load("payments", camt053(Line("60000", reference, "T1"), account=OURS))
-    assert (failing.report("transfers", "status"), failing.alerts()) == ([("paid",)], [])
+    assert (failing.report("transfers", "status"), "rejected" in " ".join(failing.alerts())) == ([("paid",)], False)
     assert (failing.balance("settlement", "bank"), failing.balance("fund", "bank")) == (-60_000, -390_000)
 
 
