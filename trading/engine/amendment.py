@@ -13,7 +13,14 @@ from trading.engine.matching import place
 from trading.engine.placing import lift
 from trading.engine.rulebook import Change
 from trading.engine.state import Market
-from trading.engine.terms import LASTING, check_disclosed, check_offered, check_trigger, with_last_day
+from trading.engine.terms import (
+    LASTING,
+    check_disclosed,
+    check_offered,
+    check_stops_limit,
+    check_trigger,
+    with_last_day,
+)
 
 
 def amend(command: Amend, market: Market) -> None:
@@ -72,9 +79,11 @@ def _as_amended(order: Order, command: Amend, market: Market) -> tuple[int, int 
     price = order.price
     if command.price not in (None, price):
         checks.check_price(price := command.price, half, market)
-    if terms.trigger is not None and (price != order.price or command.trigger not in (None, terms.trigger)):
-        terms = terms._replace(trigger=terms.trigger if command.trigger is None else command.trigger)
+    if terms.trigger is not None and command.trigger not in (None, terms.trigger):
+        terms = terms._replace(trigger=command.trigger)
         check_trigger(terms.trigger, price, half, market)
+    elif terms.trigger is not None:
+        check_stops_limit(terms.trigger, price, half)
     if command.disclosed not in (None, terms.disclosed):
         if market.rulebook.disclosed_is_fixed:
             raise Refusal("disclosed_is_fixed", "The disclosed quantity cannot be changed.")

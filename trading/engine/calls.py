@@ -79,12 +79,19 @@ def uncross(listing: Listing, market: Market) -> int | None:
             market.events.append(
                 Trade(market.trades, listing.symbol, quantity, price, buy, sell, market.now, "auction")
             )
-    in_book = [*listing.buys.orders(), *listing.sells.orders()]
-    for order in sorted((order for order in in_book if order.terms.validity in _ENDED_BY_AUCTION), key=by_rank):
+    for order in [order for order in listing.orders() if _ends_with_auction(order, listing)]:
         remove(order, "unfilled", market)
     if price is not None:
         note_prices(price, price, listing, market)
     return price
+
+
+def _ends_with_auction(order: Order, listing: Listing) -> bool:
+    """Also one that the limits kept out of it, which would otherwise trade later (classic 29(a), Qatar 4.5.6)."""
+    validity = order.terms.validity
+    if listing.aside.get(order) == "outside_limits":
+        return validity in _ENDED_BY_AUCTION and (validity != "vfc" or listing.scheduled.is_closing)
+    return validity in _ENDED_BY_AUCTION and order.level is not None
 
 
 def wake_stops(price: int | None, listing: Listing, market: Market) -> None:

@@ -33,7 +33,7 @@ def check_ahead(hour: time, market: Market) -> None:
 
 def _run_to(moment: datetime, market: Market) -> None:
     while market.alarms and market.alarms[0][0] <= moment:
-        market.now, _, alarm, subject = heappop(market.alarms)
+        market.now, _, _, alarm, subject = heappop(market.alarms)
         alarm(market, subject)
     market.now = moment
 
@@ -59,7 +59,7 @@ def schedule(listing: Listing, market: Market) -> None:
     """Set the day's phases going. A security that is added late starts in the phase that has been reached."""
     past = [phase for hour, phase in listing.session if market.at(hour) <= market.now]
     for hour, phase in listing.session[len(past) :]:
-        market.set_alarm(market.at(hour), _begin_phase, (listing, phase))
+        market.set_alarm(market.at(hour), _begin_phase, (listing, phase), is_expiry=False)
     if past:
         _begin_phase(market, (listing, past[-1]))
 

@@ -76,7 +76,7 @@ class Market:
         self.day = self.next_day = date.min
         self.now = self.at(time())
         self.events: list[Event] = []
-        self.alarms: list[tuple[datetime, int, Alarm, Any]] = []
+        self.alarms: list[tuple[datetime, bool, int, Alarm, Any]] = []
         self.alarms_set = self.rank = self.serial = self.trades = 0
 
     def at(self, hour: time) -> datetime:
@@ -86,10 +86,10 @@ class Market:
         self.rank += 1
         return self.rank
 
-    def set_alarm(self, at: datetime, alarm: Alarm, subject: Any) -> None:
-        """Those of one moment ring in the order in which they were set."""
+    def set_alarm(self, at: datetime, alarm: Alarm, subject: Any, *, is_expiry: bool = True) -> None:
+        """At one moment, phases and reopenings come before expiries, and each in the order in which they were set."""
         self.alarms_set += 1
-        heappush(self.alarms, (at, self.alarms_set, alarm, subject))
+        heappush(self.alarms, (at, is_expiry, self.alarms_set, alarm, subject))
 
     def listing(self, symbol: str) -> Listing:
         if symbol not in self.listings:

@@ -57,7 +57,7 @@ def set_status(command: SetStatus, market: Market) -> None:
     mark_status(listing, status, market, takes_orders=takes_orders)
     if until is not None:
         listing.reopens_at = market.at(until)
-        market.set_alarm(listing.reopens_at, _reopen, (listing, listing.reopens_at))
+        market.set_alarm(listing.reopens_at, _reopen, (listing, listing.reopens_at), is_expiry=False)
     refresh(listing, market)
 
 

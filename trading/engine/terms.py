@@ -75,6 +75,10 @@ def check_trigger(trigger: int | None, price: int | None, half: Half, market: Ma
             "A buy's trigger must be above the last price, {price}, and a sell's below it.",
             price=shown(last, market),
         )
+    check_stops_limit(trigger, price, half)
+
+
+def check_stops_limit(trigger: int, price: int | None, half: Half) -> None:
     if price is not None and (price - trigger) * half.sign < 0:
         raise Refusal("limit_before_trigger", "A buy's price cannot be below its trigger, nor a sell's above it.")
 
