@@ -52,6 +52,7 @@ class Flow:
         self.model, self.rules = model, model.rules
         self.random = Random(f"{self.rules.name} {seed}")
         self.pick, self.names = self.random.choice, (f"o{number}" for number in count())
+        self.bells = sorted({phase.at for phases in self.rules.sessions.values() for phase in phases})
 
     def chance(self, percent):
         return self.random.random() * 100 < percent
@@ -59,15 +60,15 @@ class Flow:
     def __iter__(self):
         for added in SECURITIES[self.rules.name]:
             yield added._replace(is_floated=self.chance(10))
-        bells = sorted({phase.at for phases in self.rules.sessions.values() for phase in phases})
         for day, next_day in pairwise(DAYS):
             yield c.BeginDay(day, next_day if self.chance(85) else None)
-            for bell in bells[: -1 if self.chance(10) else None]:
+            for bell in self.bells[: -1 if self.chance(10) else None]:
                 if self.model.now.time() <= bell:
                     yield c.Advance(bell)
                 open_now = [each for each in self.model.securities.values() if "enter" in each.phase.permits]
                 is_trading = any(each.phase.mode == "continuous" for each in open_now)
-                for _ in range(self.random.randrange(120 if is_trading else 40 if open_now else 10)):
+                is_declaring = bell == time(13, 30)
+                for _ in range(self.random.randrange(120 if is_trading else 40 if open_now or is_declaring else 6)):
                     securities = open_now if open_now and self.chance(95) else list(self.model.securities.values())
                     yield self.command(self.pick([*securities, securities[0]]))
         yield c.Advance(time(23))
@@ -75,8 +76,11 @@ class Flow:
     def command(self, security):
         if security.status != "traded" and self.chance(15):
             return c.SetStatus(security.added.symbol, "traded")
-        if security.at("held") and self.chance(40):
-            return c.Confirm(*self.owned(security.at("held")))
+        if security.at("held") and self.chance(50):
+            held = self.owned(security.at("held"))
+            return self.pick([c.Confirm(*held)] * 4 + [c.Amend(*held, quantity=200), c.Cancel(*held)])
+        if security.at("declared") and self.chance(20 if self.rules is QATAR else 70):
+            return self.answer(self.pick(security.at("declared")))
         weights = {
             self.new: 60 if "enter" in security.phase.permits else 5,
             self.amend: 18,
@@ -91,7 +95,7 @@ class Flow:
 
     def price(self, security, lean=0):
         """A few ticks from the last price, or now and then at or about a limit."""
-        centre = self.pick(security.limits()) if self.chance(6) and not security.floated else security.last
+        centre = self.pick(security.limits) if self.chance(6) and not security.floated else security.last
         ticks = ticks_between(self.rules.name, centre - 80, centre + 80)
         if security.phase.mode == "at_last" and self.chance(85):
             return security.last
@@ -101,6 +105,9 @@ class Flow:
         return security.added.unit * self.pick([10, 10, 20, 20, 30, 50, 100, self.random.randint(1, 120)])
 
     def later(self):
+        """Often the very moment at which a phase begins."""
+        if (ahead := [bell for bell in self.bells if bell > self.model.now.time()]) and self.chance(30):
+            return self.pick(ahead)
         moment = self.model.now + timedelta(seconds=self.pick([10, 30, 60, 300, 900, 1800]))
         return min(moment, datetime.combine(self.model.now.date(), time(22))).time()
 
@@ -111,8 +118,9 @@ class Flow:
     def expiry(self, validity):
         if validity != "gtd":
             return {}
-        until = self.model.now.date() + timedelta(self.pick([0, 0, 0, 1, 3, 4, 33, 364, 365, 366]))
-        return {"until": until, "until_time": self.later() if self.chance(50 if self.rules is QATAR else 2) else None}
+        until = self.model.now.date() + timedelta(self.pick([-1, 0, 0, 0, 1, 1, 3, 3, 5, 33, 364, 365, 366]))
+        hour = self.pick([self.later(), self.pick(self.bells)])
+        return {"until": until, "until_time": hour if self.chance(60 if self.rules is QATAR else 2) else None}
 
     def new(self, security):
         side, kind, quantity = self.pick(["buy", "sell"]), self.offered(security, TYPES), self.quantity(security)
@@ -138,6 +146,10 @@ class Flow:
 
     def amend(self, security):
         orders = self.pick([security.orders, security.orders, [o for o in security.orders if o.disclosed or o.trigger]])
+        if security.at("stop") and self.chance(10):
+            stop = self.pick(security.at("stop"))
+            trigger = self.price(security, lean=2 * stop.sign)
+            return c.Amend(*self.owned([stop]), trigger=trigger, price=stop.price and trigger)
         validity = self.offered(security, sorted(RESTING) if self.chance(90) else VALIDITIES)
         choices = [
             *[{"price": self.price(security)}] * 4,
@@ -158,17 +170,17 @@ class Flow:
         return c.Cross(next(self.names), symbol, "B1", self.quantity(security), price, "1", self.pick("12222"))
 
     def declare(self, security):
-        name, symbol = next(self.names), security.added.symbol
-        if security.at("declared") and self.chance(60):
-            order = self.pick(security.at("declared"))
-            member, other = order.counterparty, order.new.member
-            answer = c.Declare(name, symbol, member, OTHER[order.side], order.quantity, order.price, other, "3")
-            near_miss = answer._replace(**self.pick([{"side": order.side}, {"quantity": order.quantity + 5}]))
-            return self.pick([answer, answer, near_miss, c.Decline(order.name, member), c.Cancel(order.name, other)])
-        price = self.price(security)
+        name, symbol, price = next(self.names), security.added.symbol, self.price(security)
         quantity = self.rules.least_negotiated // price // 5 * 5 + self.pick([0, 5, 5, 500])
         member, other, side = self.pick(MEMBERS), self.pick(MEMBERS), self.pick(["buy", "sell"])
         return c.Declare(name, symbol, member, side, quantity, price, other, "1", self.pick("1222"))
+
+    def answer(self, order):
+        name, member, other = next(self.names), order.counterparty, order.new.member
+        match = c.Declare(name, order.new.symbol, member, OTHER[order.side], order.quantity, order.price, other, "3")
+        near_miss = match._replace(**self.pick([{"side": order.side}, {"quantity": order.quantity + 5}]))
+        either = self.pick([member, other])
+        return self.pick([match, near_miss, c.Decline(order.name, either), c.Cancel(order.name, either)])
 
     def wait(self, security):
         seconds = self.pick([0, 1, 15, 29, 30, 60, 300, -1 if self.model.now.hour else 0])
@@ -177,10 +189,15 @@ class Flow:
     def supervise(self, security):
         symbol, status = security.added.symbol, self.pick(["suspended", "suspended", "reserved", "forbidden"])
         action = self.pick([each for each in ACTIONS if each.issue_price < security.last])
-        thresholds = c.SetThresholds(symbol, self.pick([None, 2, 10, 200, 400]))
+        thresholds = c.SetThresholds(symbol, self.pick([None, 1, 2, 10, 200, 400]))
         return self.pick(
             [
-                *[c.SetStatus(symbol, status, self.chance(50), self.pick([None, self.later()]))] * 3,
+                *[
+                    c.SetStatus(
+                        symbol, status, self.chance(50 if status == "suspended" else 5), self.pick([None, self.later()])
+                    )
+                ]
+                * 3,
                 *[c.SetReference(symbol, self.price(security, lean=self.pick([-4, 0, 4])))] * 3,
                 *[thresholds] * (4 if self.rules is QATAR else self.rules is AMMAN),
                 c.AdjustReference(symbol, action),

@@ -9,7 +9,7 @@ from itertools import count
 
 from tests.trading.engine import model_checks as checks
 from tests.trading.engine.model_book import OTHER, Order, Security
-from tests.trading.engine.model_rules import NIGHT, QATAR, RULES, STOPS, adjusted, band, to_tick
+from tests.trading.engine.model_rules import NIGHT, QATAR, RESTING, RULES, STOPS, adjusted, band, to_tick
 from trading.engine.commands import New
 from trading.engine.events import Accepted, Amended, ClosingPrice
 
@@ -35,8 +35,6 @@ class Model:
         getattr(self, f"on_{type(command).__name__.lower()}")(command)
         for security in self.securities.values():
             security.follow_up()
-            if any(checks.permission(security, "declare")):
-                security.remove(security.at("declared"), "expired")
         return self.events
 
     def security(self, symbol):
@@ -76,11 +74,14 @@ class Model:
         for term in ("quantity", "price", "validity", "trigger", "disclosed"):
             if getattr(amend, term) is not None:
                 setattr(new, term, getattr(amend, term))
+        if old.trigger is None and amend.trigger == old.new.terms.trigger:
+            new.trigger = None
         new.left += new.quantity - old.quantity
         if new.validity != old.validity or amend.until or amend.until_time:
             until = amend.until or (old.last_day if new.validity == old.validity == "gtd" else None)
             new.last_time = amend.until_time
             faults = list(checks.expiry_faults(self.rules, self.now, new.validity, until, new.last_time))
+            faults += ["conflicting_terms"] * (old.validity not in RESTING)
             if not faults:
                 new.last_day = checks.last_day(self.rules, self.now.date(), new.validity, until)
         refuse(faults, checks.amendment_faults(security, old, new, amend))
@@ -89,7 +90,7 @@ class Model:
             "worse price": gain < 0 or new.trigger != old.trigger,
             "better price": gain > 0,
             "larger total": new.quantity > old.quantity,
-            "larger display": new.portion() > old.portion(),
+            "larger display": (new.disclosed or new.left) > (old.disclosed or old.left),
             "new validity": (new.validity, new.last_day) != (old.validity, old.last_day),
         }
         keeps_priority = not any(changes[change] for change in self.rules.loses_priority)
@@ -109,7 +110,9 @@ class Model:
 
     def on_confirm(self, confirm):
         security, order = self.find(confirm.order, lambda o: o.new.member == confirm.member and o.place != "declared")
-        refuse(["nothing_to_confirm"] * (order.place != "held"), checks.permission(security, "enter"))
+        permission = checks.permission(security, "enter", order.kind(), order.validity)
+        refuse(["nothing_to_confirm"] * (order.place != "held"), permission)
+        self.events.append(Accepted(order.name, next(self.serials)))
         order.time, order.deadline = next(self.stamps), None
         security.arrive(order, confirmed=True)
 
@@ -173,17 +176,17 @@ class Model:
             moments = []
             for security in self.securities.values():
                 moments += [datetime.combine(today, phase.at) for phase in security.phases_to_come[:1]]
-                moments += [security.reopens or datetime.max.replace()]
+                moments += [security.reopens] if security.reopens else []
                 moments += [moment for order in security.orders for moment in self.deadlines(order)]
-            if min(moments) > end:
+            if not moments or min(moments) > end:
                 break
             self.now = min(moments)
             for security in self.securities.values():
-                security.remove([o for o in security.orders if self.now in self.deadlines(o)], "expired")
-                if security.reopens == self.now:
-                    self.set_status(security, "traded")
                 while security.phases_to_come and security.phases_to_come[0].at == self.now.time():
                     self.begin_phase(security, security.phases_to_come.pop(0))
+                if security.reopens == self.now:
+                    self.set_status(security, "traded")
+                security.remove([o for o in security.orders if self.now in self.deadlines(o)], "expired")
         self.now = end
 
     def begin_phase(self, security, phase):
@@ -207,7 +210,8 @@ class Model:
         if any(checks.permission(security, "declare")):
             security.remove(security.at("declared"), "expired")
         for order in security.at("auction"):
-            security.arrive(order)
+            if security.is_called(order):
+                security.arrive(order)
         security.follow_up()
 
     def on_setstatus(self, command):
@@ -215,6 +219,7 @@ class Model:
         refuse(
             ["bad_setting"] * bool(command.until and (command.until <= self.now.time() or command.status == "traded"))
         )
+        refuse(["bad_setting"] * (command.takes_orders and command.status != "suspended"))
         reopens = command.until and datetime.combine(self.now.date(), command.until)
         self.set_status(security, command.status, command.takes_orders, reopens)
 
@@ -225,7 +230,8 @@ class Model:
             security.auction()
         self.tidy(security)
 
-    def apply_limits(self, moved):
+    def refer(self, moved, price):
+        moved.reference, moved.last, moved.floated = price, price, False
         for security in self.securities.values():
             if moved in (security, security.share):
                 security.apply_limits()
@@ -233,18 +239,17 @@ class Model:
     def on_setreference(self, command):
         security = self.security(command.symbol)
         refuse(checks.tick_faults(security, command.price))
-        security.reference = security.last = command.price
-        self.apply_limits(security)
+        self.refer(security, command.price)
 
     def on_adjustreference(self, command):
         security, action = self.security(command.symbol), command.action
         if self.rules is QATAR:
             security.remove([order for order in security.orders if order.place != "declared"], "corporate_action")
-        security.reference = security.last = to_tick(self.rules, adjusted(security.last, action))
+        price = to_tick(self.rules, adjusted(security.last, action))
         for right in self.securities.values():
             if right.share is security and right.added.issue_price == action.issue_price:
-                right.reference = right.last = to_tick(self.rules, security.reference - action.issue_price)
-        self.apply_limits(security)
+                right.reference = right.last = to_tick(self.rules, price - action.issue_price)
+        self.refer(security, price)
 
     def on_floatprice(self, command):
         security = self.security(command.symbol)
@@ -252,8 +257,9 @@ class Model:
         security.apply_limits()
 
     def on_setthresholds(self, command):
+        security = self.security(command.symbol)
         refuse(["not_offered"] * (self.rules is not QATAR))
-        self.security(command.symbol).basis_points = command.basis_points
+        security.basis_points = command.basis_points
 
     def on_purge(self, purge):
         for security in [self.security(purge.symbol)] if purge.symbol else self.securities.values():

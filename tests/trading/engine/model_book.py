@@ -8,6 +8,7 @@ from tests.trading.engine.model_rules import AMMAN, CLASSIC, NIGHT, ORIGINS, QAT
 from trading.engine.commands import New
 from trading.engine.events import Held, OpeningPrice, Removed, Trade, Triggered
 
+ACTIONS = {"enter", "amend", "cancel", "cross", "declare"}
 OTHER = {"buy": "sell", "sell": "buy"}
 
 
@@ -34,6 +35,10 @@ class Order:
         self.name, self.side, self.serial = self.new.order, self.new.side, self.time
         self.sign = 1 if self.side == "buy" else -1
 
+    def kind(self):
+        """What it is now, for a stop and a market-to-limit order change."""
+        return self.new.terms.type if self.trigger else "limit" if self.price else "market"
+
     def portion(self):
         return min(self.left, self.disclosed or self.left)
 
@@ -53,6 +58,7 @@ class Security:
         self.status, self.takes_orders, self.reopens = "traded", False, None
         self.phase, self.phases_to_come, self.has_traded = NIGHT, [], False
         self.orders, self.printed = [], []
+        self.limits = self.work_out_limits()
 
     def say(self, event):
         self.market.events.append(event)
@@ -67,15 +73,22 @@ class Security:
 
         return sorted((order for order in self.at("book") if order.side == side), key=priority)
 
+    def permits(self):
+        """A halt takes a call's kinds of order, but no action that its phase forbids."""
+        if self.status == "traded":
+            return self.phase.permits
+        halts = {"suspended": self.rules.suspended, "reserved": self.rules.reserved, "forbidden": set()}
+        return halts["reserved" if self.takes_orders else self.status] - (ACTIONS - self.phase.permits)
+
     def mode(self):
-        """A halt turns trading into a call."""
-        is_halted = self.status != "traded" and self.phase.mode in ("continuous", "at_last")
-        return "call" if is_halted else self.phase.mode
+        if self.status == "traded":
+            return self.phase.mode
+        return "call" if "enter" in self.permits() else "closed"
 
     def percent(self):
         return self.rules.percent[(self.share or self).added.segment]
 
-    def limits(self):
+    def work_out_limits(self):
         if self.floated:
             return 1, 10**12
         if not self.share:
@@ -84,14 +97,14 @@ class Security:
         return max(10, min(low, self.reference)), max(high, self.reference)
 
     def thresholds(self, times=1):
-        low, high = self.limits()
+        low, high = self.limits
         if self.basis_points is None or self.floated:
             return low, high
         lower, upper = band(self.rules, self.last, Fraction(self.basis_points * times, 100))
         return max(low, lower), min(high, upper)
 
     def is_beyond_limits(self, side, price):
-        low, high = self.limits()
+        low, high = self.limits
         return price is not None and (price > high if side == "buy" else price < low)
 
     def remove(self, orders, reason):
@@ -103,9 +116,7 @@ class Security:
         buy, sell = (one, other) if one.side == "buy" else (other, one)
         self.say(Trade(0, self.added.symbol, quantity, price, buy, sell, self.market.now, how))
         if how != "negotiated":
-            if not self.has_traded:
-                self.say(OpeningPrice(self.added.symbol, price))
-            self.has_traded, self.last = True, price
+            self.last = price
             self.printed.append(price)
 
     def take(self, order, quantity, renewed):
@@ -127,12 +138,13 @@ class Security:
             return last
         if resting.price is not None:
             return resting.price
+        last = min(max(last, self.limits[0]), self.limits[1])
         best = [order.price for order in self.queue(resting.side) if order.price is not None][:1]
         return (min if side == "buy" else max)([last, *best, *([limit] if limit else [])])
 
     def within_reach(self, order, last):
         """The resting orders that it could trade with, each with its price."""
-        low, high = self.limits()
+        low, high = self.limits
         for resting in self.queue(OTHER[order.side]):
             price = self.price_against(resting, order.side, order.price, last)
             if not (order.accepts(price) and resting.accepts(price) and low <= price <= high):
@@ -147,11 +159,12 @@ class Security:
         if order.validity in ("vfa", "vfc") and not self.is_called(order):
             order.place = "auction"
             return
-        order.place = "book"
+        if order.place != "book":
+            order.place, order.shown = "book", order.portion()
         if self.mode() not in ("continuous", "at_last"):
             return
         last, renewed = self.last, []
-        low, high = self.limits() if confirmed else self.thresholds()
+        low, high = self.limits if confirmed else self.thresholds()
         for resting, price in self.within_reach(order, last):
             if not low <= price <= high:
                 break
@@ -179,34 +192,50 @@ class Security:
     def is_called(self, order):
         return self.mode() == "call" and (order.validity == "vfa" or self.phase.closing)
 
+    def note_first_price(self):
+        if self.printed and not self.has_traded:
+            self.has_traded = True
+            self.say(OpeningPrice(self.added.symbol, self.printed[0]))
+        if self.printed and self.floated:
+            self.floated, self.reference = False, self.printed[0]
+            self.apply_limits()
+
     def follow_up(self):
-        """After an order, a cross or an auction: a floated price gets its limits, and stops run."""
+        """Stops run after the order, cross or auction that set them off."""
         line = []
         while self.printed or line:
+            self.note_first_price()
             printed, self.printed = self.printed, []
-            if printed and self.floated:
-                self.floated, self.reference = False, printed[0]
-                self.market.apply_limits(self)
-            woken = [stop for stop in self.at("stop") if stop not in line and any(map(stop.is_set_off_by, printed))]
-            line += sorted(woken, key=lambda stop: stop.time)
+            line += self.set_off(stop for stop in self.at("stop") if any(map(stop.is_set_off_by, printed)))
             if line:
-                stop = line.pop(0)
-                self.say(Triggered(stop.name))
-                stop.trigger, stop.time = None, next(self.market.stamps)
-                self.arrive(stop)
+                line[0].time = next(self.market.stamps)
+                self.arrive(line.pop(0))
 
-    def apply_limits(self):
+    def set_off(self, stops):
+        stops = sorted(stops, key=lambda stop: stop.time)
+        for stop in stops:
+            self.say(Triggered(stop.name))
+            stop.trigger, stop.place = None, "triggered"
+        return stops
+
+    def set_aside(self):
         for order in self.at("book"):
             if self.is_beyond_limits(order.side, order.price):
                 order.place = "limits"
+
+    def apply_limits(self):
+        self.limits = self.work_out_limits()
+        self.set_aside()
         for order in sorted(self.at("limits"), key=lambda order: order.time):
-            self.arrive(order)
+            if order.place == "limits" and not self.is_beyond_limits(order.side, order.price):
+                self.arrive(order)
+                self.follow_up()
 
     def outcome_with(self, stops):
         orders = self.at("book") + stops
         buys, sells = (tuple((o.price, o.left) for o in orders if o.side == side) for side in ("buy", "sell"))
         near = self.last if self.rules is QATAR else self.reference
-        low, high = self.limits()
+        low, high = self.limits
         if self.floated:  # Further out, nothing changes but the distance.
             prices = [near, *(order.price for order in orders if order.price)]
             low, high = min(prices) - 10, max(prices) + 10
@@ -225,14 +254,17 @@ class Security:
             counted, untried = staying + joining, [stop for stop in untried if stop not in joining]
 
     def auction(self, is_opening=False):
+        for order in self.at("auction"):
+            if order.validity == "vfa" or self.phase.closing:
+                order.place, order.shown = "book", order.portion()
+        self.set_aside()
         (price, volume, _), stops = self.theoretical()
         low, high = self.thresholds(times=2)
         if is_opening and volume and not low <= price <= high:
             self.status, self.takes_orders, self.reopens = "reserved", False, None
             return
-        for stop in sorted(stops, key=lambda stop: stop.time):
-            self.say(Triggered(stop.name))
-            stop.trigger, stop.place = None, "book"
+        for stop in self.set_off(stops):
+            stop.place, stop.shown = "book", stop.left
         buyers, sellers = self.allot("buy", volume), self.allot("sell", volume)
         while buyers:
             buyer, seller = next(iter(buyers)), next(iter(sellers))
@@ -242,8 +274,11 @@ class Security:
                 allotted[order] -= quantity
                 if not allotted[order]:
                     del allotted[order]
-        ending = {"ioc", "vfa", "vfc"} if self.phase.closing else {"ioc", "vfa"}
-        self.remove([order for order in self.orders if order.validity in ending and order.place != "held"], "unfilled")
+        for order in self.at("book", "limits"):
+            is_for_later = order.validity == "vfc" and order.place == "limits" and not self.phase.closing
+            if order.validity in ("ioc", "vfa", "vfc") and not is_for_later:
+                self.remove([order], "unfilled")
+        self.note_first_price()
 
     def allot(self, side, volume):
         allotted, renewed = {}, []

@@ -8,16 +8,11 @@ from tests.trading.engine.model_rules import AMMAN, CLASSIC, QATAR, RESTING, STO
 
 
 def permission(security, *words):
-    rules = security.rules
-    by_status = {"traded": security.phase.permits, "reserved": rules.reserved, "forbidden": set()}
-    by_status["suspended"] = rules.reserved if security.takes_orders else rules.suspended
-    for word in words:
-        if not any(word in phase.permits for phases in rules.sessions.values() for phase in phases):
+    for word in set(words) - security.permits():
+        if not any(word in phase.permits for phases in security.rules.sessions.values() for phase in phases):
             yield "not_offered"
-        if word not in security.phase.permits:
-            yield "not_in_this_phase"
-        if word not in by_status[security.status]:
-            yield "not_in_this_status"
+        else:
+            yield "not_in_status" if word in security.phase.permits else "not_in_phase"
 
 
 def quantity_faults(security, quantity):
@@ -39,7 +34,7 @@ def price_faults(security, side, price):
     sides = ("buy", "sell") if security.rules is QATAR else (side,)
     if any(security.is_beyond_limits(each, price) for each in sides):
         yield "outside_limits"
-    if security.phase.mode == "at_last" and price != security.last:
+    if security.mode() == "at_last" and price != security.last:
         yield "not_the_last_price"
 
 
@@ -104,11 +99,13 @@ def new_faults(security, new):
             yield "limit_before_trigger"
     if terms.type in STOPS and terms.validity not in RESTING:
         yield "conflicting_terms"
+    if terms.type == "market_to_limit" and terms.validity in ("vfa", "vfc"):
+        yield "conflicting_terms"
     if terms.type == "market_to_limit" and best_opposite_price(security, new.side) is None:
         yield "no_opposite_order"
     if terms.disclosed is not None:
         yield from disclosed_faults(security, terms.disclosed, new.quantity)
-        if terms.type != "limit":
+        if terms.type != "limit" or terms.validity in ("ioc", "fok"):
             yield "conflicting_terms"
     if terms.minimum is not None:
         yield from permission(security, "minimum")
@@ -124,14 +121,14 @@ def amendment_faults(security, old, new, amend):
     yield from permission(security, "amend")
     if old.place == "held":
         yield "awaiting_confirmation"
-    if amend.type not in (None, old.new.terms.type):
+    if amend.type not in (None, old.new.terms.type, old.kind()):
         yield "type_is_fixed"
     if new.quantity != old.quantity:
         yield from quantity_faults(security, new.quantity)
         if new.left <= 0:
             yield "below_traded"
     if any(getattr(old, term) is None and getattr(new, term) is not None for term in ("price", "trigger", "disclosed")):
-        yield "conflicting_terms"
+        yield "type_is_fixed"
     if new.price != old.price:
         yield from price_faults(security, new.side, new.price)
     if new.trigger != old.trigger:
@@ -140,10 +137,10 @@ def amendment_faults(security, old, new, amend):
         yield "limit_before_trigger"
     if new.disclosed != old.disclosed and security.rules is AMMAN:
         yield "disclosed_is_fixed"
-    if new.disclosed is not None and (new.disclosed, new.quantity) != (old.disclosed, old.quantity):
-        yield from disclosed_faults(security, new.disclosed, new.quantity)
+    if new.disclosed is not None and (new.disclosed != old.disclosed or new.quantity > old.quantity):
+        yield from disclosed_faults(security, new.disclosed, max(new.quantity, old.disclosed or 0))
     if new.validity != old.validity:
-        yield from permission(security, new.validity)
+        yield from {"not_offered"}.intersection(permission(security, new.validity))
         if not {new.validity, old.validity} <= RESTING:
             yield "conflicting_terms"
 
@@ -155,7 +152,7 @@ def cross_faults(security, cross):
     yield from price_faults(security, "sell", cross.price)
     if cross.buy_account == cross.sell_account:
         yield "same_account"
-    low, high = security.limits()
+    low, high = security.limits
     for order in security.at("book"):
         if order.price and order.sign * (order.price - cross.price) > 0:
             yield "outside_spread"
