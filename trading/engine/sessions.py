@@ -3,6 +3,7 @@
 from dataclasses import replace
 from datetime import date, datetime, time
 from heapq import heappop
+from itertools import takewhile
 
 from foundation.calendar import DAY, LATEST
 from foundation.messages import Refusal
@@ -117,8 +118,15 @@ def refresh(listing: Listing, market: Market) -> None:
 
 
 def apply_limits(listing: Listing, market: Market) -> None:
-    """Orders that the new limits let in again meet the book in time order, and keep their times."""
+    """Orders that the new limits let in again meet the book in time order, and keep their times.
+
+    Resting market orders go first, for an order that was beyond their reach may now be within it.
+    """
     set_limits(listing, market)
+    for half in listing.halves.values() if listing.is_matching else ():
+        for order in list(takewhile(lambda order: order.price is None, half.orders())):
+            if order.level:
+                place(lift(order, market), market)
     for order in sorted((order for order, why in listing.aside.items() if why == "outside_limits"), key=by_rank):
         if not is_beyond(order.price, order.half):
             place(lift(order, market), market)

@@ -19,7 +19,7 @@ DAYS = [
 ]
 MEMBERS = ["B1", "B2", "B3"]
 TYPES = ["limit"] * 10 + ["market", "market_to_limit", "stop_limit", "stop_limit", "stop_loss"]
-VALIDITIES = ["day"] * 5 + ["gtd", "gtd", "gtc", "gtm", "sliding", "ioc", "fok", "vfa", "vfc"]
+VALIDITIES = ["day"] * 8 + ["gtd", "gtd", "gtc", "gtm", "sliding", "ioc", "fok", "vfa", "vfc"]
 SECURITIES = {
     "amman": [
         c.AddSecurity("A", "first", "JOD", 1_004, "listed"),
@@ -136,6 +136,8 @@ class Flow:
             quantity *= self.pick([1, 2, 3])
         if self.chance(10 if "minimum" in security.phase.permits else 1):
             terms = terms._replace(minimum=self.pick([quantity, self.quantity(security)]))
+        if terms == c.PLAIN:
+            terms = c.PLAIN  # The engine has a quicker way in for this very object.
         price = price if kind in ("limit", "stop_limit") else None
         name, member, origin = next(self.names), self.pick(MEMBERS), self.pick(["client", *ORIGINS])
         return c.New(name, security.added.symbol, member, side, quantity, price, terms, origin, "1")

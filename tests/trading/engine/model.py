@@ -100,7 +100,7 @@ class Model:
         else:
             new.shown, new.time = new.portion(), next(self.stamps)
         security.orders[security.orders.index(old)] = new
-        if new.place != "stop":
+        if new.place != "stop" and (new.price != old.price or not keeps_priority):
             security.arrive(new)
 
     def on_cancel(self, cancel):

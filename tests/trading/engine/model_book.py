@@ -198,7 +198,8 @@ class Security:
             self.say(OpeningPrice(self.added.symbol, self.printed[0]))
         if self.printed and self.floated:
             self.floated, self.reference = False, self.printed[0]
-            self.apply_limits()
+            self.limits = self.work_out_limits()
+            self.set_aside()
 
     def follow_up(self):
         """Stops run after the order, cross or auction that set them off."""
@@ -226,6 +227,10 @@ class Security:
     def apply_limits(self):
         self.limits = self.work_out_limits()
         self.set_aside()
+        for order in self.queue("buy") + self.queue("sell") if self.mode() in ("continuous", "at_last") else ():
+            if order.price is None and order.left:
+                self.arrive(order)
+                self.follow_up()
         for order in sorted(self.at("limits"), key=lambda order: order.time):
             if order.place == "limits" and not self.is_beyond_limits(order.side, order.price):
                 self.arrive(order)

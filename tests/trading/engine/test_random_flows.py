@@ -3,6 +3,7 @@
 import os
 import re
 from collections import Counter
+from datetime import date, time
 from itertools import groupby
 from math import inf
 
@@ -172,6 +173,22 @@ def test_the_engine_agrees_with_the_model_on_flows_in_which_everything_happens(r
     seen = set().union(*(run(rulebook, seed) for seed in SEEDS))
 
     assert set(f"{UNDER_ALL} {UNDER[rulebook]}".split()) - seen == set()
+
+
+def test_a_resting_market_order_trades_once_new_limits_bring_an_offer_within_reach():
+    comparison = Comparison("qatar")
+    for command in (
+        c.AddSecurity("A", "main", "QAR", 100, "continuous"),
+        c.BeginDay(date(2025, 6, 30)),
+        c.Advance(time(10)),
+        c.New("offer", "A", "B1", "sell", 10, 110),
+        c.SetReference("A", 95),
+        c.New("bid", "A", "B2", "buy", 10, terms=c.Terms("market")),
+        c.SetReference("A", 100),
+    ):
+        comparison.apply(command)
+
+    assert comparison.traded == {"offer": 10, "bid": 10}
 
 
 if more_seeds():
