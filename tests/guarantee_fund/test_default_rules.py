@@ -207,6 +207,7 @@ def test_with_money_enough_a_buy_in_takes_the_cheapest_units_and_at_one_price_th
 
 @given(st.integers(0, 40), OFFERS, fils(60_000))
 @example(10, [Bid(Decimal("9.5"), 0, 10)], Decimal(95))
+@example(10, [Bid(Decimal("1.9"), 0, 5), Bid(Decimal("1.9"), 1, 5)], Decimal(10))
 @example(10, [Bid(Decimal(2), 0, 10), Bid(Decimal("2.05"), 1, 3), Bid(Decimal("2.05"), 2, 3)], Decimal(7))
 def test_a_buy_in_stops_at_the_first_offer_that_would_leave_too_little_for_it_and_the_refund(wanted, offers, budget):
     bought = {each.offer: each for each in choose_offers(wanted, offers, Money(budget, "JOD"), Fraction(2))}
