@@ -347,7 +347,7 @@ class RandomMarket(Failing):
     def grant_compensation(self, buy_in, deal):
         close = Security.objects.get(symbol=deal.symbol).close
         amount = in_dinars(buy_in.wanted * close / 100, deal.currency)
-        if self.chance(0.5) and amount <= self.tally.bank[FUND]:
+        if self.chance(0.9) and amount <= self.tally.bank[FUND]:
             number = Cancellation.objects.get(buy_in=buy_in).pk
             self.act("request_compensation", cancellation=number, grounds="The client lost a rise")
             self.tally.compensate(deal, amount)

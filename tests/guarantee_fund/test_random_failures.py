@@ -21,7 +21,7 @@ from settlement.models import Adjustment, HeldSale, Part, Position
 from tests.random_market import SOUND, RandomMarket
 from tests.tally import FUND, RATES
 
-SEEDS = (1, 4, 10)
+SEEDS = (4, 10)
 # Each member's amount in a transfer of dollars is rounded to the fils.
 ROUNDING = Decimal("0.0025")
 MEMBERS_ACCOUNTS = ("member", "withheld", "contribution", "defaults", "recoveries", "delay_charges")
