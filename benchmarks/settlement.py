@@ -17,6 +17,7 @@ from benchmarks.harness import Bench, Measured, fresh_market, verdict
 from foundation.tables.limits import MIB
 
 BROKERS, SECURITIES, HELD_BY_EACH, SAMPLE = 100, 300, 3, 3000
+THIN_ONE_IN, THIN_UNITS = 50, 20_000
 FIRST_DAY = date(2024, 1, 7)
 COLUMNS = "contract,trade_date,symbol,buyer,seller,quantity,price,buyer_account,seller_account"
 
@@ -53,7 +54,11 @@ def open_market(bench: Bench, folder: Path, accounts: int) -> None:
         "securities": ["symbol,name,segment,currency,close", *(f"S{n},S{n},first,JOD,1" for n in range(SECURITIES))],
         "holdings": [
             "member,account,symbol,quantity",
-            *(f"{broker_of(n)},{n},S{s},{10**7 if n % 50 else 20_000}" for n in range(accounts) for s in symbols_of(n)),
+            *(
+                f"{broker_of(n)},{n},S{s},{10**7 if n % THIN_ONE_IN else THIN_UNITS}"
+                for n in range(accounts)
+                for s in symbols_of(n)
+            ),
         ],
     }
     for kind, lines in files.items():
@@ -114,7 +119,7 @@ def one_at_a_time(bench: Bench, path: Path) -> float:
 def settle_day(bench: Bench, trades: Path, day: date) -> tuple[Measured, list[str]]:
     """Three commands. Every payer has paid more than enough, so the payouts return the rest."""
     settles = day + timedelta(days=2)
-    lines = (f"{day}-{n},{day},{n},{10**10},settlement\n" for n in range(1, BROKERS + 1))
+    lines = (f"{day}-{n},{settles},{n},{10**10},settlement\n" for n in range(1, BROKERS + 1))
     (payments := trades.with_name("payments.csv")).write_text("reference,date,member,amount,purpose\n" + "".join(lines))
     steps = [
         bench.taswiya("load", "trades", trades),
@@ -158,6 +163,8 @@ def main() -> bool:
             measured, parts = settle_day(bench, trades, day)
             print(f"Day {week + 1}: {measured.seconds:.1f} s ({' + '.join(parts)}), {measured.mib} MiB", flush=True)
             days.append(measured)
+            call = f"see_the_week_out('{day}', {range(0, options.accounts, THIN_ONE_IN)}, {THIN_UNITS})"
+            bench.taswiya("shell", "-c", f"from benchmarks.between_days import see_the_week_out; {call}")
         bench.taswiya("verify")
     first, mib = days[0].seconds, max(day.mib for day in days)
     faster, later = options.contracts / first / rate, days[-1].seconds / first

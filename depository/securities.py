@@ -45,7 +45,11 @@ SYMBOL_HEADERS = (
 
 
 def layout(market: Market) -> Layout:
-    segments = Choice({segment: _SEGMENT_NAMES.get(segment, ()) for segment in market.segments})
+    return layout_for(market.segments)
+
+
+def layout_for(segment_names: Iterable[str]) -> Layout:
+    segments = Choice({segment: _SEGMENT_NAMES.get(segment, ()) for segment in segment_names})
     return Layout(
         (
             Column("symbol", Code(), SYMBOL_HEADERS),

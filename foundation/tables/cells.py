@@ -24,7 +24,7 @@ def convert(batch: pl.DataFrame, columns: list[Column], style: Style, name: str,
             continue
         cells = batch[column.name]
         plain, faults = _plain_cells(cells, column, style)
-        is_faulty = plain.is_null() if column.required else cells.is_in(list(faults)).fill_null(False)
+        is_faulty = plain.is_null() if column.needs_value else cells.is_in(list(faults)).fill_null(False)
         if isinstance(column.kind, Number) and column.kind.is_checksum:
             # Without its checksum, a row cut off in the middle of its price would pass.
             is_faulty |= cells.is_null() & is_sound
@@ -65,6 +65,6 @@ def _report(rows: pl.DataFrame, column: Column, faults: dict[str, Message], name
             return Message(
                 cause.code, "{column} “{value}” {cause}", column=column.name, value=excerpt(text), cause=cause
             )
-        return Message("no_value", "{column} has no value.", column=column.name) if column.required else CUT_SHORT
+        return Message("no_value", "{column} has no value.", column=column.name) if column.needs_value else CUT_SHORT
 
     findings.errors_in(name, rows, describe)

@@ -101,6 +101,7 @@ class Number:
     places: int = 0
     is_checksum: bool = False
     may_be_zero: bool = False
+    is_signed: bool = False
 
     def plain(self, style: Style) -> str:
         whole = rf"[1-9][0-9]{{0,{self.digits - 1}}}"
@@ -112,7 +113,7 @@ class Number:
         value = parse_number(plain_form(text), style.decimal)
         if value < 0 and self.may_be_zero:
             raise Refusal("negative", "must not be negative.")
-        if value <= 0 and not (self.is_checksum or self.may_be_zero):
+        if value <= 0 and not (self.is_checksum or self.may_be_zero or self.is_signed):
             raise Refusal("not_positive", "must be more than zero.")
         if abs(value) >= 10**self.digits:
             raise Refusal("too_large", "has more than {limit} digits before the decimal mark.", limit=self.digits)

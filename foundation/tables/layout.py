@@ -16,13 +16,21 @@ from foundation.tables.text import excerpt, folded
 
 @dataclass(frozen=True)
 class Column:
-    """`headers` lists the column's other names, the surest first, between bars. Its own comes first unless listed."""
+    """`headers` lists the column's other names, the surest first, between bars. Its own comes first unless listed.
+
+    A column that `may_be_blank` must be in the file, though some rows have no use for it.
+    """
 
     name: str
     kind: Kind
     headers: str = ""
     required: bool = True
     is_summed: bool = False
+    may_be_blank: bool = False
+
+    @property
+    def needs_value(self) -> bool:
+        return self.required and not self.may_be_blank
 
     @property
     def spellings(self) -> list[str]:

@@ -33,7 +33,7 @@ def looks_like_record(row: Row, header: Header, layout: Layout) -> bool:
     """Whether a row that is not under this header would be a sound record there."""
     places = header.positions
     needed = [
-        (column.kind, places[column.name]) for column in layout.columns if column.required and column.name in places
+        (column.kind, places[column.name]) for column in layout.columns if column.needs_value and column.name in places
     ]
 
     def fits(style: Style) -> bool:
@@ -64,7 +64,7 @@ class Sieve:
         batch = batch.with_columns(
             pl.col(str(index)).str.strip_chars(_PADDING).alias(name) for name, index in positions.items()
         )
-        needed = [c for c in self.layout.columns if c.required and c.name in positions]
+        needed = [c for c in self.layout.columns if c.needs_value and c.name in positions]
         unnamed = [_is_empty(c.name) for c in needed if not c.is_summed]
         is_sparse = pl.sum_horizontal(unnamed) * 2 >= len(unnamed)
         is_header = pl.all_horizontal(

@@ -91,7 +91,8 @@ def next_settlement(due_on: date, clock: Clock) -> date | None:
     if first := _first_due(due_on):
         return first
     has_business = left_over_sales().exists() or unspent_lines().filter(amount__lt=0).exists()
-    return due_on if has_business and clock.rules.calendar.is_business_day(due_on) else None
+    is_open = clock.rules.calendar.is_business_day(due_on) and not Settlement.objects.filter(due_on=due_on).exists()
+    return due_on if has_business and is_open else None
 
 
 def _check_can_settle(funding: Funding, due_on: date, clock: Clock, guarantor: Guarantor | None) -> None:

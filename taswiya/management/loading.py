@@ -5,6 +5,7 @@ import sys
 import time
 from collections import Counter
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -45,6 +46,11 @@ def add_reading_arguments(parser: CommandParser) -> None:
     parser.add_argument(
         "--date", type=iso_date, help="the trade date of a file with no such column, or of opening holdings"
     )
+    add_style_arguments(parser)
+    parser.add_argument("--allow-copy", action="store_true", help="accept a day whose contracts equal another day's")
+
+
+def add_style_arguments(parser: CommandParser) -> None:
     parser.add_argument(
         "--map",
         action="append",
@@ -60,16 +66,21 @@ def add_reading_arguments(parser: CommandParser) -> None:
     parser.add_argument(
         "--encoding", default="", type=_checked(check_encoding), help="for text that is not Unicode or Windows-1256"
     )
-    parser.add_argument("--allow-copy", action="store_true", help="accept a day whose contracts equal another day's")
 
 
-def reading_options(options: dict[str, Any]) -> Options:
+def style_options(options: dict[str, Any]) -> Options:
     return Options(
-        date=options["date"],
         mapping=parse_mapping(options["map"]),
         decimal=options["decimal"],
         date_order=options["date_order"],
         encoding=options["encoding"],
+    )
+
+
+def reading_options(options: dict[str, Any]) -> Options:
+    return replace(
+        style_options(options),
+        date=options["date"],
         allow_copy=options["allow_copy"],
         dry_run=options.get("dry_run", False),
     )

@@ -1,8 +1,10 @@
 """What a defaulter, its bank and staff are told, and how far the Fund may go."""
 
+from guarantee_fund.cut_off import settle_under_guarantee
 from tests.cycle import T1, T2, T3, T4
 from tests.defaults import LODGED, Failing
 from tests.fund import refused
+from tests.market import OPERATOR, day
 
 
 def test_a_defaulter_is_told_that_its_payout_is_held(failing):
@@ -56,3 +58,13 @@ def test_no_more_is_sold_than_the_debt_needs(failing):
         failing.act("order_resale", quantity=1201, **order)
     failing.act("order_resale", quantity=1200, **order)
     assert failing.units("FUND/house") == 28_800
+
+
+def test_a_cut_off_that_is_run_again_leaves_a_late_cure_for_the_next(failing):
+    failing.trades(failing.row("B/8", "D", 100), failing.row("D", "A/2", 100), failing.row("A/7", "D", 100, on=T1))
+    failing.pay("A", "100")
+    failing.pay("D", "100", T3)
+    failing.run_until(f"{T3} 10:00")
+    assert (settle_under_guarantee(day(T3), by=OPERATOR), failing.units("A/2")) == ([], 0)
+    failing.run_until(f"{T4} 10:00")
+    assert failing.units("A/2") == 100

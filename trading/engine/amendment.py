@@ -1,4 +1,4 @@
-"""Changing an open order, and whether it keeps its place (Amman 7(c), classic manual 12)."""
+"""Changing an open order, and whether it keeps its place (Amman 7(c), classic manual 12). Confirming a held one."""
 
 from collections.abc import Iterator
 
@@ -6,9 +6,9 @@ from foundation.messages import Refusal
 from trading.engine import checks
 from trading.engine.book import Order, portion_of
 from trading.engine.calls import publish
-from trading.engine.commands import Amend, Terms
-from trading.engine.entry import check_has_waited, watch_expiry
-from trading.engine.events import Amended
+from trading.engine.commands import Amend, Confirm, Terms
+from trading.engine.entry import watch_expiry
+from trading.engine.events import Accepted, Amended
 from trading.engine.matching import place
 from trading.engine.placing import lift
 from trading.engine.rulebook import Change
@@ -27,7 +27,7 @@ def amend(command: Amend, market: Market) -> None:
     order = checks.own_order(command.order, command.member, market)
     listing = order.half.listing
     checks.check_permitted("amend", listing, market)
-    check_has_waited(order, market)
+    checks.check_has_waited(order, market)
     if listing.aside.get(order) == "held":
         raise Refusal("awaiting_confirmation", "Order {order} can only be confirmed or cancelled.", order=command.order)
     quantity, price, terms = _as_amended(order, command, market)
@@ -66,9 +66,9 @@ def _as_amended(order: Order, command: Amend, market: Market) -> tuple[int, int 
     """Only what changes is checked again, so an order outside today's limits can still be reduced."""
     half, listing, terms = order.half, order.half.listing, order.terms
     if (
-        command.type not in (None, terms.type, order.new.terms.type)
+        command.type not in (None, terms.type, order.entered.type)
         or (command.price is not None and order.price is None)
-        or (command.trigger is not None and terms.trigger is None and command.trigger != order.new.terms.trigger)
+        or (command.trigger is not None and terms.trigger is None and command.trigger != order.entered.trigger)
         or (command.disclosed is not None and terms.disclosed is None)
     ):
         raise Refusal("type_is_fixed", "An order's type cannot be changed.")
@@ -119,3 +119,20 @@ def _changes(order: Order, quantity: int, price: int | None, terms: Terms) -> It
         yield "more_displayed"
     if (terms.validity, terms.until, terms.until_time) != (old.validity, old.until, old.until_time):
         yield "new_validity"
+
+
+def confirm(command: Confirm, market: Market) -> None:
+    """It goes on as a new order, which only the static thresholds bound (Qatar 4.7.9)."""
+    order = checks.own_order(command.order, command.member, market)
+    listing = order.half.listing
+    if listing.aside.get(order) != "held":
+        raise Refusal("nothing_to_confirm", "Order {order} is not waiting to be confirmed.", order=command.order)
+    checks.check_permitted("enter", listing, market)
+    for name in (order.terms.type, order.terms.validity):
+        check_offered(name, listing, market)
+    order = lift(order, market)
+    order.rank, order.since = market.next_rank(), market.now
+    market.serial += 1
+    market.events.append(Accepted(command.order, market.serial))
+    place(order, market, is_confirmed=True)
+    publish(listing, market)

@@ -1,37 +1,62 @@
 """One side of a security's book: price levels, each a queue in time order."""
 
 from bisect import bisect_left, insort
-from collections import deque
 from collections.abc import Iterator
 from datetime import datetime
 from operator import attrgetter
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Final
 
-from trading.engine.commands import New, Terms
+from trading.engine.commands import Terms
+from trading.engine.records import Party
 
 if TYPE_CHECKING:
     from trading.engine.state import Listing, Market
 
-ORIGINS = 4
+ORIGINS: Final = 4
 # A level's key is its price with the side's sign, times ORIGINS, less its origin's rank. The highest key is best.
-AT_ANY_PRICE = ORIGINS << 80
+AT_ANY_PRICE: Final = 1 << 60
 
 by_rank = attrgetter("rank")
 
 
 class Order:
-    """An accepted order. `rank` is its time priority, `quantity` its total, and `shown` what the book displays."""
+    """An accepted order. `rank` is its time priority, `quantity` its total, and `shown` what the book displays.
 
-    __slots__ = ("half", "left", "level", "new", "price", "quantity", "rank", "shown", "since", "terms")
+    `entered` is its terms as they were given, and `terms` what they have become.
+    """
+
+    __slots__ = (
+        "entered",
+        "half",
+        "left",
+        "level",
+        "origin",
+        "party",
+        "price",
+        "quantity",
+        "rank",
+        "shown",
+        "since",
+        "terms",
+    )
 
     def __init__(
-        self, new: New, half: "Half", quantity: int, price: int | None, terms: Terms, rank: int, since: datetime
+        self,
+        party: Party,
+        origin: int,
+        half: "Half",
+        quantity: int,
+        price: int | None,
+        terms: Terms,
+        rank: int,
+        since: datetime,
     ) -> None:
-        self.new = new
+        self.party = party
+        self.origin = origin
         self.half = half
         self.quantity = self.left = quantity
         self.price = price
-        self.terms = terms
+        self.entered = self.terms = terms
         self.rank = rank
         self.since = since
         self.shown = 0
@@ -39,21 +64,24 @@ class Order:
 
     def successor(self) -> "Order":
         """An order that leaves a queue stays in it as a gap, so a copy must take its place anywhere else."""
-        copy = Order(self.new, self.half, self.quantity, self.price, self.terms, self.rank, self.since)
-        copy.left = self.left
+        copy = Order(self.party, self.origin, self.half, self.quantity, self.price, self.terms, self.rank, self.since)
+        copy.left, copy.entered = self.left, self.entered
         return copy
 
 
 class Level:
-    """`quantity` includes what is hidden. `gaps` counts the queue's orders that have left."""
+    """`quantity` includes what is hidden. `gaps` counts the orders that have left, as all before `head` have."""
 
-    __slots__ = ("gaps", "key", "price", "quantity", "queue")
+    __slots__ = ("gaps", "head", "key", "price", "quantity", "queue")
 
     def __init__(self, key: int, price: int | None) -> None:
         self.key = key
         self.price = price
-        self.queue: deque[Order] = deque()
-        self.quantity = self.gaps = 0
+        self.queue: list[Order] = []
+        self.quantity = self.gaps = self.head = 0
+
+    def orders(self) -> list[Order]:
+        return [order for order in self.queue[self.head :] if order.level is not None]
 
 
 class Half:
@@ -71,77 +99,84 @@ class Half:
         self.stops: list[tuple[int, int, Order]] = []
         self.allowed: set[int] = set()
 
-    def add(self, order: Order, origin: int) -> None:
+    def add(self, order: Order) -> None:
         price = order.price
-        key = (AT_ANY_PRICE if price is None else price * self.sign * ORIGINS) - origin
+        key = (AT_ANY_PRICE if price is None else price * self.sign * ORIGINS) - order.origin
         level = self.levels.get(key)
         if level is None:
             level = self.levels[key] = Level(key, price)
-            insort(self.keys, key)
+            if self.keys and key < self.keys[-1]:
+                insort(self.keys, key)
+            else:
+                self.keys.append(key)
         queue = level.queue
         if queue and queue[-1].rank > order.rank:
-            insort(queue, order, key=by_rank)
+            insort(queue, order, level.head, key=by_rank)
         else:
             queue.append(order)
         order.level = level
         level.quantity += order.left
 
     def remove(self, order: Order, level: Level) -> None:
-        """It leaves a gap, so this costs the same wherever it stood. The gaps go once they are most of the queue."""
+        """It leaves a gap, so this costs the same wherever it stood."""
         order.level = None
         level.quantity -= order.left
         level.gaps += 1
-        if not level.quantity:
-            self._drop(level)
-        elif level.gaps > 32 and level.gaps * 3 > len(level.queue) * 2:
-            level.queue, level.gaps = deque([each for each in level.queue if each.level]), 0
+        self.tidy(level)
 
-    def take(self, level: Level, wanted: int, market: "Market", began: int) -> list[tuple[Order, int]]:
-        """Fill the level's orders in turn. An iceberg's new portion goes to the back, with a rank above `began`."""
-        queue, fills = level.queue, []
-        wanted = min(wanted, level.quantity)
-        level.quantity -= wanted
-        while wanted:
-            first = queue[0]
-            if first.level is None:
-                queue.popleft()
-                level.gaps -= 1
-            elif wanted < first.shown:
-                fills.append((first, wanted))
-                first.left -= wanted
-                first.shown -= wanted
-                if first.rank > began and market.rulebook.iceberg_shows_again:
-                    first.shown = portion_of(first)
-                break
+    def fill_first(self, level: Level, wanted: int, market: "Market", began: int) -> tuple[Order, int]:
+        """As far as it shows. An iceberg's new portion goes to the back, with a rank above `began`."""
+        while level.queue[level.head].level is None:
+            level.head += 1
+        first = level.queue[level.head]
+        quantity = min(wanted, first.shown)
+        level.quantity -= quantity
+        first.left -= quantity
+        first.shown -= quantity
+        if first.shown:
+            if first.rank > began and market.rulebook.iceberg_shows_again:
+                first.shown = portion_of(first)
+            return first, quantity
+        level.head += 1
+        level.gaps += 1
+        if first.left:
+            first.shown, first.rank = portion_of(first), market.next_rank()
+            level.queue.append(first)
+        else:
+            first.level = None
+            market.orders[first.party.order] = None
+        self.tidy(level)
+        return first, quantity
+
+    def tidy(self, level: Level) -> None:
+        """An empty level goes at once, and gaps once they are most of their queue."""
+        if not level.quantity:
+            del self.levels[level.key]
+            if self.keys[-1] == level.key:
+                self.keys.pop()
             else:
-                queue.popleft()
-                fills.append((first, first.shown))
-                wanted -= first.shown
-                first.left -= first.shown
-                if first.left:
-                    first.shown, first.rank = portion_of(first), market.next_rank()
-                    queue.append(first)
-                else:
-                    first.level = market.orders[first.new.order] = None
-        if not level.quantity:
-            self._drop(level)
-        return fills
-
-    def _drop(self, level: Level) -> None:
-        del self.levels[level.key], self.keys[bisect_left(self.keys, level.key)]
+                del self.keys[bisect_left(self.keys, level.key)]
+        elif level.gaps > 16 and level.gaps * 2 > len(level.queue):
+            level.queue = level.orders()
+            level.gaps = level.head = 0
 
     def reach(self, price: int) -> int:
         """The lowest key of this side's orders that will trade at that price."""
         return price * self.sign * ORIGINS - ORIGINS + 1
 
+    def is_within_reach(self, price: int) -> bool:
+        return bool(self.keys) and self.keys[-1] >= self.reach(price)
+
     def best_first(self) -> Iterator[Level]:
-        return (self.levels[key] for key in reversed(self.keys))
+        for key in reversed(self.keys):
+            yield self.levels[key]
 
     def best_limit(self) -> int | None:
         return next((level.price for level in self.best_first() if level.price is not None), None)
 
     def orders(self) -> Iterator[Order]:
-        return (order for level in self.best_first() for order in level.queue if order.level)
+        for level in self.best_first():
+            yield from level.orders()
 
     def add_stop(self, order: Order) -> None:
         insort(self.stops, (*self._stop_key(order), order))
@@ -150,6 +185,8 @@ class Half:
         del self.stops[bisect_left(self.stops, self._stop_key(order))]
 
     def stops_reached(self, price: int) -> list[Order]:
+        if not self.stops:
+            return []
         return [order for _, _, order in self.stops[bisect_left(self.stops, (-price * self.sign,)) :]]
 
     def _stop_key(self, order: Order) -> tuple[int, int]:

@@ -6,11 +6,11 @@ from collections.abc import Iterable, Iterator
 from trading.engine.auction import NO_TRADE, Curves, Outcome
 from trading.engine.book import Half, Order, by_rank
 from trading.engine.checks import is_beyond
-from trading.engine.commands import New
 from trading.engine.events import Theoretical, Trade
 from trading.engine.limits import draw_curves
 from trading.engine.matching import meet_book, note_prices, run_stops, trigger
 from trading.engine.placing import joins_call, lift, remove
+from trading.engine.records import Party
 from trading.engine.state import Listing, Market
 
 _ENDED_BY_AUCTION = ("ioc", "vfa", "vfc")
@@ -99,18 +99,18 @@ def wake_stops(price: int | None, listing: Listing, market: Market) -> None:
     run_stops(None if price is None else (price, price), listing, market)
 
 
-def _allot(half: Half, volume: int, market: Market) -> list[tuple[New, int]]:
+def _allot(half: Half, volume: int, market: Market) -> list[tuple[Party, int]]:
     """Each order's share of the volume, in priority. An iceberg queues portion by portion, and trades their sum."""
     shares: Counter[Order] = Counter()
     began = market.rank
     while volume:
-        for order, quantity in half.take(half.levels[half.keys[-1]], volume, market, began):
-            shares[order] += quantity
-            volume -= quantity
-    return [(order.new, quantity) for order, quantity in shares.items()]
+        order, quantity = half.fill_first(half.levels[half.keys[-1]], volume, market, began)
+        shares[order] += quantity
+        volume -= quantity
+    return [(order.party, quantity) for order, quantity in shares.items()]
 
 
-def _paired(buys: list[tuple[New, int]], sells: list[tuple[New, int]]) -> Iterator[tuple[New, New, int]]:
+def _paired(buys: list[tuple[Party, int]], sells: list[tuple[Party, int]]) -> Iterator[tuple[Party, Party, int]]:
     sellers, offered = iter(sells), 0
     for buy, wanted in buys:
         while wanted:

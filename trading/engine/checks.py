@@ -2,7 +2,7 @@
 
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any
+from typing import Any, Final
 
 from foundation.messages import Message, Refusal, translatable
 from foundation.money import plain
@@ -11,7 +11,7 @@ from trading.engine.prices import Limits
 from trading.engine.rulebook import Act
 from trading.engine.state import Listing, Market
 
-MOST_UNITS = 10**12 - 1
+MOST_UNITS: Final = 10**12 - 1
 _PRICES_REMEMBERED = 10_000
 _ACTS = {
     "enter": translatable("Entering an order"),
@@ -81,13 +81,13 @@ def half_for(side: str, listing: Listing) -> Half:
 def own_order(name: str, member: str, market: Market) -> Order:
     """Another member's order is as unknown as one that never was."""
     order = market.orders.get(name)
-    if order is None or order.new.member != member:
+    if order is None or order.party.member != member:
         raise unknown_order(name)
     return order
 
 
 def unknown_order(name: str) -> Refusal:
-    return Refusal("unknown_order", "This member has no open order {order}.", order=name)
+    return Refusal("unknown_order", "There is no such open order {order} of this member.", order=name)
 
 
 def check_quantity(quantity: Any, listing: Listing, what: str = "quantity") -> None:
@@ -159,3 +159,9 @@ def check_at_last(price: int, listing: Listing, market: Market) -> None:
 def check_two_accounts(one: str, other: str) -> None:
     if one and one == other:
         raise Refusal("same_account", "The buyer's and the seller's account must differ.")
+
+
+def check_has_waited(order: Order, market: Market) -> None:
+    """Classic manual 22."""
+    if market.now < (first := order.since + market.rulebook.wait_to_amend):
+        raise Refusal("too_soon", "This order may be amended or cancelled from {time}.", time=first.time())

@@ -1,7 +1,7 @@
 """What can be asked of the engine. Prices count the rulebook's smallest unit, and times are the market's own."""
 
 from datetime import date, time
-from typing import Literal, NamedTuple
+from typing import Final, Literal, NamedTuple
 
 from trading.engine.adjustments import CorporateAction
 
@@ -24,7 +24,7 @@ class Terms(NamedTuple):
     until_time: time | None = None
 
 
-PLAIN = Terms()
+PLAIN: Final = Terms()
 
 
 class New(NamedTuple):
@@ -42,7 +42,10 @@ class New(NamedTuple):
 
 
 class Amend(NamedTuple):
-    """None leaves a value as it is. `quantity` is the new total, with what has traded. `type` is only compared."""
+    """None leaves a value as it is, but a new `until` drops the old `until_time`.
+
+    `quantity` is the new total, with what has traded. `type` is only compared.
+    """
 
     order: str
     member: str

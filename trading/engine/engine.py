@@ -5,18 +5,19 @@ from datetime import datetime
 from typing import Any
 
 from foundation.messages import Message, Refusal
-from trading.engine import amendment, commands, entry, negotiated, sessions, supervision
-from trading.engine.commands import Command, Side
+from trading.engine import amendment, commands, crosses, entry, negotiated, sessions, supervision
+from trading.engine.commands import PLAIN, Cancel, Command, New, Origin, Side, Terms
 from trading.engine.events import Event, Refused
+from trading.engine.records import Party
 from trading.engine.rulebook import Rulebook
 from trading.engine.state import Market
 from trading.engine.views import OpenOrder, Quote, quote_of, view_of
 
 _HANDLERS: dict[type, Callable[[Any, Market], None]] = {
-    commands.New: entry.enter,
-    commands.Cancel: entry.cancel,
-    commands.Confirm: entry.confirm,
-    commands.Cross: entry.cross,
+    commands.New: entry.take_new,
+    commands.Cancel: entry.take_cancel,
+    commands.Confirm: amendment.confirm,
+    commands.Cross: crosses.cross,
     commands.Amend: amendment.amend,
     commands.Declare: negotiated.declare,
     commands.Decline: negotiated.decline,
@@ -41,16 +42,50 @@ class Engine:
 
     def apply(self, command: Command) -> list[Event]:
         """All that followed, in order. Every handler checks before it changes anything, so a refusal comes alone."""
-        market = self._market
-        events = market.events = []
+        events: list[Event] = []
+        self._market.events = events
         try:
-            _HANDLERS[type(command)](command, market)
+            _HANDLERS[type(command)](command, self._market)
         except Refusal as refusal:
-            values = dict(refusal.message.values)
-            article = values.pop("article", None) or self.rulebook.articles.get(refusal.code, "")
-            reason = Message(refusal.code, refusal.message.text, **values)
-            return [Refused(command, reason, self.rulebook.cite(str(article)))]
+            return [self._refused(command, refusal)]
         return events
+
+    def enter(
+        self,
+        order: str,
+        symbol: str,
+        member: str,
+        side: Side,
+        quantity: int,
+        price: int | None = None,
+        terms: Terms = PLAIN,
+        origin: Origin = "client",
+        account: str = "",
+    ) -> list[Event]:
+        """A quicker `apply(New(...))`."""
+        events: list[Event] = []
+        self._market.events = events
+        try:
+            entry.enter(Party(order, member, account), symbol, side, quantity, price, terms, origin, self._market)
+        except Refusal as refusal:
+            new = New(order, symbol, member, side, quantity, price, terms, origin, account)
+            return [self._refused(new, refusal)]
+        return events
+
+    def cancel(self, order: str, member: str) -> list[Event]:
+        """A quicker `apply(Cancel(...))`."""
+        events: list[Event] = []
+        self._market.events = events
+        try:
+            entry.cancel(order, member, self._market)
+        except Refusal as refusal:
+            return [self._refused(Cancel(order, member), refusal)]
+        return events
+
+    def _refused(self, command: Command, refusal: Refusal) -> Refused:
+        values = dict(refusal.message.values)
+        article = values.pop("article", None) or self.rulebook.articles.get(refusal.code, "")
+        return Refused(command, Message(refusal.code, refusal.message.text, **values), self.rulebook.cite(str(article)))
 
     @property
     def now(self) -> datetime:
@@ -61,7 +96,7 @@ class Engine:
 
     def order(self, name: str) -> OpenOrder | None:
         order = self._market.orders.get(name)
-        return order and view_of(order)
+        return None if order is None else view_of(order)
 
     def queue(self, symbol: str, side: Side) -> Iterator[OpenOrder]:
         """One side of the book, in priority. Read it before the next command."""

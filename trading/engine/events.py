@@ -1,22 +1,12 @@
-"""What the engine answers. Events are tuples, so tell them apart by their class."""
+"""What the engine answers. Tell events apart by their class, since two named tuples may be equal."""
 
 from datetime import datetime
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 from foundation.messages import Message
-from trading.engine.commands import Command, New, Status
-
-How = Literal["continuous", "auction", "at_last", "cross", "negotiated"]
-Reason = Literal[
-    "cancelled", "unfilled", "killed", "expired", "purged", "outside_limits", "corporate_action", "declined"
-]
-
-
-class Accepted(NamedTuple):
-    """An order, a cross or a declaration, with its serial number (Amman 7(a))."""
-
-    order: str
-    serial: int
+from trading.engine.commands import Command, Status
+from trading.engine.records import Accepted, Removed, Trade
+from trading.engine.records import Party as Party
 
 
 class Refused(NamedTuple):
@@ -48,27 +38,6 @@ class Held(NamedTuple):
     order: str
     quantity: int
     until: datetime
-
-
-class Removed(NamedTuple):
-    """The end of an order that had `quantity` left. One that trades in full ends with its last trade."""
-
-    order: str
-    quantity: int
-    reason: Reason
-
-
-class Trade(NamedTuple):
-    """`buy` and `sell` are the orders as they were entered. Numbers start from 1 each day."""
-
-    number: int
-    symbol: str
-    quantity: int
-    price: int
-    buy: New
-    sell: New
-    at: datetime
-    how: How
 
 
 class Theoretical(NamedTuple):
@@ -127,6 +96,3 @@ Event = (
     | OpeningPrice
     | ClosingPrice
 )
-
-make = tuple.__new__
-"""`make(Trade, values)` is `Trade(*values)` in half the time, for the events that every order brings."""

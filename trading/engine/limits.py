@@ -29,7 +29,7 @@ def set_limits(listing: Listing, market: Market) -> None:
     for half in listing.halves.values():
         half.allowed.clear()
         beyond = [level for level in half.best_first() if is_beyond(level.price, half)]
-        for order in [order for level in beyond for order in level.queue if order.level]:
+        for order in [order for level in beyond for order in level.orders()]:
             set_aside(lift(order, market))
     if listing.curves is not None:
         draw_curves(listing, market)

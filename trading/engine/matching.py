@@ -4,10 +4,12 @@ from collections import deque
 from collections.abc import Iterable
 
 from trading.engine.book import Half, Level, Order, by_rank
-from trading.engine.events import Held, How, OpeningPrice, Trade, Triggered, make
+from trading.engine.commands import PLAIN
+from trading.engine.events import Held, OpeningPrice, Triggered
 from trading.engine.limits import set_limits
 from trading.engine.placing import finish, lift, remove, rest, set_aside
 from trading.engine.prices import Limits
+from trading.engine.records import How, Trade
 from trading.engine.state import Listing, Market
 from trading.engine.terms import IMMEDIATE
 
@@ -23,7 +25,7 @@ def reach_of(order: Order) -> int | None:
         price = upper if half.is_buy else lower
     elif not lower <= price <= upper:
         return None
-    if listing.phase.mode == "at_last":
+    if listing.is_at_last:
         if (price - listing.last) * half.sign < 0:
             return None
         price = listing.last
@@ -33,7 +35,7 @@ def reach_of(order: Order) -> int | None:
 def price_against(level: Level, half: Half, limit: int | None) -> int:
     """A resting market order trades at the last price, unless its side's best limit or the incoming one is better."""
     listing = half.listing
-    if listing.phase.mode == "at_last":
+    if listing.is_at_last:
         return listing.last
     if level.price is not None:
         return level.price
@@ -56,48 +58,46 @@ def _can_fill(order: Order, wanted: int, reach: int | None, thresholds: Limits) 
 
 def execute(order: Order, market: Market, *, is_confirmed: bool = False) -> Traded:
     """Trade what it can, and keep or end the rest. An order's minimum quantity holds only this first time."""
-    half, terms = order.half, order.terms
-    listing, other, reach = half.listing, half.other, reach_of(order)
+    half, terms, listing, reach = order.half, order.terms, order.half.listing, reach_of(order)
     thresholds = listing.limits if is_confirmed or listing.basis_points is None else listing.thresholds(market.rulebook)
-    if needed := order.left if terms.validity == "fok" else terms.minimum:
+    if terms is not PLAIN and (needed := order.left if terms.validity == "fok" else terms.minimum):
         order.terms = terms._replace(minimum=None)
         if not _can_fill(order, needed, reach, thresholds):
             finish(order, "killed", market)
             return None
-    keys, began, prices = other.keys, market.rank, []
-    how: How = "at_last" if listing.phase.mode == "at_last" else "continuous"
-    while order.left and keys and reach is not None and keys[-1] >= reach:
-        level = other.levels[keys[-1]]
+    lower, upper = thresholds
+    other, began, first, last, low, high = half.other, market.rank, 0, 0, upper, lower
+    how: How = "at_last" if listing.is_at_last else "continuous"
+    while order.left and other.keys and reach is not None and other.keys[-1] >= reach:
+        level = other.levels[other.keys[-1]]
         price = price_against(level, other, order.price)
-        if not thresholds[0] <= price <= thresholds[1]:
+        if not lower <= price <= upper:
             _hold(order, market)
             break
-        for resting, quantity in other.take(level, order.left, market, began):
-            buy, sell = (order.new, resting.new) if half.is_buy else (resting.new, order.new)
-            order.left -= quantity
-            market.trades += 1
-            market.events.append(
-                make(Trade, (market.trades, listing.symbol, quantity, price, buy, sell, market.now, how))
-            )
-        prices.append(price)
+        resting, quantity = other.fill_first(level, order.left, market, began)
+        buy, sell = (order.party, resting.party) if half.is_buy else (resting.party, order.party)
+        order.left -= quantity
+        market.trades += 1
+        market.events.append(Trade(market.trades, listing.symbol, quantity, price, buy, sell, market.now, how))
+        first, last, low, high = first or price, price, min(low, price), max(high, price)
     else:
         if not order.left:
-            market.orders[order.new.order] = None
-        elif terms.validity in IMMEDIATE:
+            market.orders[order.party.order] = None
+        elif terms is not PLAIN and terms.validity in IMMEDIATE:
             finish(order, "unfilled", market)
         else:
-            rest(order, market)
-    if not prices:
+            rest(order)
+    if not first:
         return None
-    note_prices(prices[0], prices[-1], listing, market)
-    return min(prices), max(prices)
+    note_prices(first, last, listing, market)
+    return low, high
 
 
 def _hold(order: Order, market: Market) -> None:
     """Qatar 4.7.8."""
     until = market.now + market.rulebook.time_to_confirm
     order.half.listing.aside[order] = "held"
-    market.events.append(Held(order.new.order, order.left, until))
+    market.events.append(Held(order.party.order, order.left, until))
     market.set_alarm(until, _let_lapse, order)
 
 
@@ -122,7 +122,7 @@ def meet_book(order: Order, market: Market, *, is_confirmed: bool = False) -> Tr
         return None
     if order.half.listing.is_matching:
         return execute(order, market, is_confirmed=is_confirmed)
-    rest(order, market)
+    rest(order)
     return None
 
 
@@ -133,6 +133,8 @@ def place(order: Order, market: Market, *, is_confirmed: bool = False) -> None:
 
 def run_stops(traded: Traded, listing: Listing, market: Market) -> None:
     """Those that one order triggers run after it, in order of entry. Those that they trigger queue behind them."""
+    if not (listing.buys.stops or listing.sells.stops):
+        return
     waiting: deque[Order] = deque()
     while True:
         if traded:
@@ -150,5 +152,5 @@ def trigger(stops: Iterable[Order], market: Market) -> list[Order]:
     triggered = [lift(stop, market) for stop in sorted(stops, key=by_rank)]
     for order in triggered:
         order.terms = order.terms._replace(type="market" if order.price is None else "limit", trigger=None)
-        market.events.append(Triggered(order.new.order))
+        market.events.append(Triggered(order.party.order))
     return triggered

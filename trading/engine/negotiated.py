@@ -2,9 +2,9 @@
 
 from foundation.messages import Refusal
 from trading.engine import checks
-from trading.engine.commands import Declare, Decline, New
-from trading.engine.events import Accepted, How, Reason, Removed, Trade
+from trading.engine.commands import Declare, Decline
 from trading.engine.prices import Limits, limits_around
+from trading.engine.records import Accepted, How, Party, Reason, Removed, Trade
 from trading.engine.state import Listing, Market
 
 
@@ -22,8 +22,9 @@ def declare(command: Declare, market: Market) -> None:
         listing.declarations[command.order], market.declared[command.order] = command, listing
         market.set_alarm(market.now + market.rulebook.time_to_match, _let_lapse, command)
         return
-    buy, sell = (command, other) if command.side == "buy" else (other, command)
-    trade(_as_order(buy), _as_order(sell), "negotiated", market)
+    sides = [Party(each.order, each.member, each.account) for each in (command, other)]
+    buy, sell = sides if command.side == "buy" else reversed(sides)
+    trade(command.symbol, command.quantity, command.price, buy, sell, "negotiated", market)
 
 
 def _check(command: Declare, listing: Listing, market: Market) -> None:
@@ -75,20 +76,15 @@ def _deal(declared: Declare) -> tuple[object, ...]:
     return declared.member, declared.counterparty, declared.side, declared.quantity, declared.price
 
 
-def _as_order(declared: Declare) -> New:
-    return New(*declared[:6], account=declared.account)  # type: ignore[misc]
-
-
 def accept(name: str, market: Market) -> None:
     market.orders[name] = None
     market.serial += 1
     market.events.append(Accepted(name, market.serial))
 
 
-def trade(buy: New, sell: New, how: How, market: Market) -> None:
-    assert buy.price is not None
+def trade(symbol: str, quantity: int, price: int, buy: Party, sell: Party, how: How, market: Market) -> None:
     market.trades += 1
-    market.events.append(Trade(market.trades, buy.symbol, buy.quantity, buy.price, buy, sell, market.now, how))
+    market.events.append(Trade(market.trades, symbol, quantity, price, buy, sell, market.now, how))
 
 
 def waiting(name: str, market: Market) -> Declare | None:

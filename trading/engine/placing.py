@@ -2,14 +2,15 @@
 
 from trading.engine.book import Order, portion_of
 from trading.engine.checks import is_beyond
-from trading.engine.events import Reason, Removed, make
+from trading.engine.commands import PLAIN
+from trading.engine.records import Reason, Removed
 from trading.engine.state import Listing, Market
 
 
-def rest(order: Order, market: Market) -> None:
+def rest(order: Order) -> None:
     half = order.half
-    order.shown = order.left if order.terms.disclosed is None else portion_of(order)
-    half.add(order, market.rulebook.origins[order.new.origin])
+    order.shown = order.left if order.terms is PLAIN else portion_of(order)
+    half.add(order)
     if (curves := half.listing.curves) is not None:
         curves.add(half.is_buy, order.price, order.left)
 
@@ -49,15 +50,15 @@ def withdraw(order: Order) -> None:
 def lift(order: Order, market: Market) -> Order:
     """Withdraw it, and return it ready to be placed again."""
     withdraw(order)
-    successor = market.orders[order.new.order] = order.successor()
+    successor = market.orders[order.party.order] = order.successor()
     return successor
 
 
 def finish(order: Order, reason: Reason, market: Market) -> None:
     """End an order that is kept nowhere."""
-    name = order.new.order
+    name = order.party.order
     market.orders[name] = None
-    market.events.append(make(Removed, (name, order.left, reason)))
+    market.events.append(Removed(name, order.left, reason))
 
 
 def remove(order: Order, reason: Reason, market: Market) -> None:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from datetime import time, timedelta
 from decimal import Decimal
 from fractions import Fraction
-from typing import Literal
+from typing import Any, Literal
 
 from trading.engine.prices import Ticks
 
@@ -92,7 +92,7 @@ class Rulebook:
     def in_currency(self, price: int) -> Decimal:
         return Decimal(price).scaleb(-self.places)
 
-    def in_units(self, price: Decimal) -> int | Fraction:
+    def in_units(self, price: Decimal) -> Any:
         """A fraction is left where the price is finer than any tick, and the engine then refuses it."""
         units = Fraction(price) * 10**self.places
         return int(units) if units.denominator == 1 else units

@@ -105,6 +105,8 @@ def refresh(listing: Listing, market: Market) -> None:
     listing.phase, listing.is_matching = phase, phase.mode in _MATCHING
     listing.is_halted = listing.status != "traded"
     listing.takes_plain = "enter" in phase.permits and phase.mode != "at_last" and {"limit", "day"} <= phase.orders
+    listing.is_at_last = phase.mode == "at_last"
+    listing.takes_cancels = "cancel" in phase.permits
     if phase.mode == "call":
         open_call(listing, market)
     else:

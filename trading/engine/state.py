@@ -35,7 +35,7 @@ class Listing:
         self.status: Status = "traded"
         self.takes_orders = False
         self.reopens_at: datetime | None = None
-        self.takes_plain = self.is_matching = self.is_halted = False
+        self.takes_plain = self.takes_cancels = self.is_matching = self.is_at_last = self.is_halted = False
 
         self.reference = self.last = rulebook.ticks.nearest(security.close)
         self.opening: int | None = None
@@ -70,6 +70,8 @@ class Market:
 
     def __init__(self, rulebook: Rulebook) -> None:
         self.rulebook = rulebook
+        self.origins = dict(rulebook.origins)
+        self.must_wait = bool(rulebook.wait_to_amend)
         self.listings: dict[str, Listing] = {}
         self.orders: dict[str, Order | None] = {}
         self.declared: dict[str, Listing] = {}

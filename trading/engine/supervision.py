@@ -120,7 +120,7 @@ def purge(command: Purge, market: Market) -> None:
     symbol, member, name = command
     for listing in market.listings.values() if symbol is None else [market.listing(symbol)]:
         for order in listing.orders():
-            if member in (None, order.new.member) and name in (None, order.new.order):
+            if member in (None, order.party.member) and name in (None, order.party.order):
                 remove(order, "purged", market)
         for declared in list(listing.declarations.values()):
             if member in (None, declared.member) and name in (None, declared.order):

@@ -5,8 +5,9 @@ from typing import Literal, NamedTuple
 
 from trading.engine.auction import Outcome
 from trading.engine.book import Half, Order
-from trading.engine.commands import New, Status, Terms
+from trading.engine.commands import Side, Status, Terms
 from trading.engine.prices import Limits
+from trading.engine.records import Party
 from trading.engine.state import Aside, Listing
 
 
@@ -33,7 +34,9 @@ class Quote(NamedTuple):
 class OpenOrder(NamedTuple):
     """For its owner and the Exchange alone. `terms.until` is its last day."""
 
-    entered: New
+    party: Party
+    symbol: str
+    side: Side
     quantity: int
     left: int
     shown: int
@@ -65,4 +68,7 @@ def _rungs(half: Half, depth: int) -> list[Rung]:
 def view_of(order: Order) -> OpenOrder:
     shown = order.shown if order.level else 0
     place: Literal["book", "stop"] | Aside = "book" if order.level else order.half.listing.aside.get(order, "stop")
-    return OpenOrder(order.new, order.quantity, order.left, shown, order.price, order.terms, place)
+    side: Side = "buy" if order.half.is_buy else "sell"
+    return OpenOrder(
+        order.party, order.half.listing.symbol, side, order.quantity, order.left, shown, order.price, order.terms, place
+    )

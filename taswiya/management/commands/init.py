@@ -17,7 +17,7 @@ class Command(MarketCommand):
     help = "Create the market, and its first administrator."
 
     def add_arguments(self, parser: CommandParser) -> None:
-        parser.add_argument("--rulebook", default="amman", metavar="NAME_OR_FILE", help="amman, or a TOML file")
+        parser.add_argument("--rulebook", default="amman", metavar="NAME_OR_FILE", help="amman, qatar, or a TOML file")
         parser.add_argument(
             "--start", type=iso_date, metavar="DATE", help="the timetable's first day; today by default"
         )

@@ -6,7 +6,7 @@ from fractions import Fraction
 
 from tests.trading.engine.model_rules import AMMAN, CLASSIC, NIGHT, ORIGINS, QATAR, auction_price, band, to_tick
 from trading.engine.commands import New
-from trading.engine.events import Held, OpeningPrice, Removed, Trade, Triggered
+from trading.engine.events import Held, OpeningPrice, Party, Removed, Trade, Triggered
 
 ACTIONS = {"enter", "amend", "cancel", "cross", "declare"}
 OTHER = {"buy": "sell", "sell": "buy"}
@@ -114,6 +114,7 @@ class Security:
 
     def print_trade(self, one, other, quantity, price, how):
         buy, sell = (one, other) if one.side == "buy" else (other, one)
+        buy, sell = (Party(new.order, new.member, new.account) for new in (buy, sell))
         self.say(Trade(0, self.added.symbol, quantity, price, buy, sell, self.market.now, how))
         if how != "negotiated":
             self.last = price

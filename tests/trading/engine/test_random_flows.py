@@ -56,10 +56,16 @@ class Comparison:
         self.engine, self.model = Engine(read_trading_rulebook(rulebook)), Model(rulebook)
         self.symbols, self.theoretical, self.limits, self.books = {}, {}, {}, {}
         self.total, self.traded, self.trades = {}, Counter(), Counter()
-        self.seen = set()
+        self.seen, self.entered, self.is_quick = set(), {}, False
+
+    def send(self, command):
+        """Every other time by the quicker methods, where there is one."""
+        self.is_quick = not self.is_quick
+        quick = {c.New: self.engine.enter, c.Cancel: self.engine.cancel}.get(type(command))
+        return quick(*command) if quick and self.is_quick else self.engine.apply(command)
 
     def apply(self, command):
-        events = self.engine.apply(command)
+        events = self.send(command)
         before, self.books = self.books, self.read_books(command)
         try:
             expected = self.model.apply(command)
@@ -68,6 +74,8 @@ class Comparison:
         assert not any(isinstance(event, e.Refused) for event in events), events[0].reason.code
         if isinstance(command, c.New | c.Cross | c.Declare):
             self.symbols[command.order] = command.symbol
+        if isinstance(command, c.New):
+            self.entered[command.order] = command
         assert self.by_security(events) == self.by_security(expected)
         self.follow(command, events)
         self.note(command, events)
@@ -93,12 +101,12 @@ class Comparison:
         for event in events:
             if not isinstance(event, READ_FROM_STATE):
                 symbol = event.symbol if hasattr(event, "symbol") else self.symbols[event.order]
-                stories.setdefault(symbol, []).append(event._replace(number=0) if type(event) is e.Trade else event)
+                stories.setdefault(symbol, []).append(event)
         return {
             symbol: [
-                (kind.__name__, event)
+                (kind.__name__, event.values()[1:] if kind is e.Trade else event)
                 for kind, run in groupby(story, type)
-                for event in (sorted(run) if kind is e.Removed else run)
+                for event in (sorted(run, key=e.Removed.values) if kind is e.Removed else run)
             ]
             for symbol, story in stories.items()
         }
@@ -108,7 +116,7 @@ class Comparison:
         limits = None if security.floated else security.limits
         assert (quote.status, quote.limits and tuple(quote.limits)) == (security.status, limits)
         for side in SIDES:
-            book = [(each.entered.order, each.left, each.shown, each.price) for each in self.books[symbol, side]]
+            book = [(each.party.order, each.left, each.shown, each.price) for each in self.books[symbol, side]]
             assert book == [(each.name, each.left, each.shown, each.price) for each in security.queue(side)]
         outcome = security.theoretical()[0] if security.mode() == "call" else (None, 0, 0)
         assert self.theoretical.get(symbol, (None, 0, 0)) == tuple(quote.theoretical) == outcome
@@ -140,7 +148,7 @@ class Comparison:
     def check_book(self, symbol, mode):
         buys, sells = (self.books[symbol, side] for side in SIDES)
         for each in buys + sells:
-            assert 0 < each.shown <= each.left == self.total[each.entered.order] - self.traded[each.entered.order]
+            assert 0 < each.shown <= each.left == self.total[each.party.order] - self.traded[each.party.order]
         if mode == "continuous" and buys and sells:
             lower, upper = self.limits[symbol]
             assert (buys[0].price or upper or inf) < (sells[0].price or lower or 0), "the book is crossed"
@@ -152,7 +160,8 @@ class Comparison:
             if isinstance(event, e.Amended):
                 self.seen.add("keeps_priority" if event.keeps_priority else "loses_priority")
                 self.seen |= {f"new_{term}" for term, value in command._asdict().items() if value}
-            for new in (event.buy, event.sell) if isinstance(event, e.Trade) else ():
+            parties = (event.buy, event.sell) if isinstance(event, e.Trade) else ()
+            for new in filter(None, (self.entered.get(party.order) for party in parties)):
                 terms = {f"with_{term}" for term, value in new.terms._asdict().items() if value}
                 self.seen |= {new.terms.type, new.terms.validity, new.origin, *terms}
 

@@ -1,0 +1,73 @@
+"""`taswiya match`, from a file of orders to trades that load."""
+
+import csv
+
+import pytest
+
+SECURITIES = "symbol,name,segment,currency,close\nX,X,{},{},1\n"
+ORDERS = """time,action,order,symbol,member,side,quantity,price,type,validity,account
+10:05,new,s1,X,A,sell,100,1.00,,,7
+10:06,new,b1,x,B,buy,40,1.02,,gtd,
+10:40,new,b2,X,B,buy,0,1.00,,,
+10:41,new,b3,X,B,buy,10,1.0001,,,
+10:42,amend,s1,X,A,sell,90,1.01,,,
+10:43,new,b4,X,B,buy,80,1.05,,ioc,
+10:44,cancel,b4,,,,,,,,
+10:45,new,b5,NOPE,B,buy,1,1,,,
+"""
+
+
+def match(operator, orders, *more, market=("first", "JOD"), status=0):
+    files = operator.file("orders.csv", orders), operator.file("securities.csv", SECURITIES.format(*market))
+    return operator.run("match", files[0], "--securities", files[1], "--date", "2025-06-30", *more, status=status)
+
+
+@pytest.mark.parametrize(
+    ("rulebook", "market", "first_trade"),
+    [("amman", ("first", "JOD"), ["1.000", "10:30:00"]), ("qatar", ("main", "QAR"), ["1.00", "10:06:00"])],
+)
+def test_a_day_is_replayed_with_no_database_and_its_trades_load(operator, rulebook, market, first_trade):
+    result = match(operator, ORDERS, "--rulebook", rulebook, market=market)
+
+    assert not operator.home.exists()
+    first, second = csv.DictReader(result.stdout.splitlines())
+    assert list(first.values()) == ["1", "2025-06-30", "X", "B", "A", "40", *first_trade, "", "7", "b1", "s1"]
+    assert (second["quantity"], second["price"][:4], second["buy_order"]) == ("50", "1.01", "b4")
+    refusals = [(4, "bad_quantity"), (5, "off_tick"), (8, "unknown_order"), (9, "unknown_security")]
+    for said, (line, code) in zip(result.stderr.splitlines(), refusals, strict=True):
+        assert (said.startswith(f"orders.csv, line {line}: "), f"({code})" in said) == (True, True)
+
+    operator.run("init", "--rulebook", rulebook, "--start", "2025-06-30")
+    members = "code,name,kind,admitted_on\nA,A,broker,2020-01-01\nB,B,broker,2020-01-01\n"
+    operator.run("load", "members", operator.file("members.csv", members))
+    operator.run("load", "securities", "securities.csv")
+    operator.run("load", "holdings", operator.file("holdings.csv", "member,account,symbol,quantity\nA,7,X,100\n"))
+    loaded = operator.run("load", "trades", operator.file("trades.csv", result.stdout))
+    assert ("2 contracts added" in loaded.stdout, "not used" in loaded.stderr) == (True, False)
+
+
+def test_a_file_with_a_cell_that_cannot_be_read_is_not_replayed(operator):
+    result = match(operator, ORDERS.replace("buy,80", "by,eighty"), status=1)
+    assert (result.stdout, result.stderr.count("orders.csv, line 7: ")) == ("", 2)
+
+
+def test_rows_are_taken_in_time_order_and_the_exchange_can_act_among_them(operator):
+    orders = """time;action;order;symbol;member;side;quantity;price;counterparty
+11:10;reopen;;X;;;;;
+11:00;reserve;;X;;;;;
+11:01;new;1;X;01;buy;10;1,05;
+11:02;new;2;X;B;sell;10;0,95;
+11:20;cross;3;X;1;;5;1,01;
+13:31;declare;4;X;B;sell;200000;1,02;1
+13:32;declare;5;X;1;buy;200000;1,02;B
+"""
+    result = match(operator, orders)
+    trades = [
+        (row["buyer"], row["seller"], row["price"], row["time"]) for row in csv.DictReader(result.stdout.splitlines())
+    ]
+    assert trades == [
+        ("01", "B", "1.000", "11:10:00"),
+        ("01", "01", "1.010", "11:20:00"),
+        ("01", "B", "1.020", "13:32:00"),
+    ]
+    assert "line 3: This row is earlier" in result.stderr

@@ -1,0 +1,118 @@
+"""A row of a file of orders as a command for the engine."""
+
+from dataclasses import dataclass, field
+from datetime import date
+from decimal import Decimal
+from typing import Any
+
+from foundation.tables.text import code_key
+from trading.engine.commands import (
+    PLAIN,
+    AddSecurity,
+    Amend,
+    Cancel,
+    Command,
+    Confirm,
+    Cross,
+    Declare,
+    Decline,
+    New,
+    SetReference,
+    SetStatus,
+    Status,
+    Terms,
+    Validity,
+)
+from trading.engine.engine import Engine
+
+Row = dict[str, Any]
+_STATUSES: dict[str, Status] = {
+    "suspend": "suspended",
+    "reserve": "reserved",
+    "forbid": "forbidden",
+    "reopen": "traded",
+}
+
+
+@dataclass
+class Interpreter:
+    """As in every other file, a symbol or a member's code is the same in any case and with leading zeros."""
+
+    engine: Engine
+    securities: dict[str, AddSecurity]
+    day: date
+    _symbols: dict[str | None, str] = field(default_factory=dict)
+    _members: dict[str | None, str] = field(default_factory=dict)
+    _first_spellings: dict[str, str] = field(default_factory=dict)
+    _prices: dict[Decimal | None, Any] = field(default_factory=lambda: {None: None})
+
+    def command(self, row: Row) -> Command:
+        action, name = row["action"], row["order"] or ""
+        symbol, member, price = self._symbol(row["symbol"]), self._member(row["member"]), self._price(row["price"])
+        side, quantity, account = row["side"], row["quantity"], row["account"] or ""
+        if action == "new":
+            return New(
+                name, symbol, member, side, quantity, price, self._terms(row), row["origin"] or "client", account
+            )
+        if action in _STATUSES:
+            return SetStatus(symbol, _STATUSES[action], until=row["until_time"])
+        if action == "reference":
+            return SetReference(symbol, price)
+        other = row["other_account"] or ""
+        other = account if code_key(other) == code_key(account) else other
+        if action == "cross":
+            return Cross(
+                name, symbol, member, quantity, price, *((other, account) if side == "sell" else (account, other))
+            )
+        if action == "declare":
+            return Declare(
+                name, symbol, member, side, quantity, price, self._member(row["counterparty"]), account, other
+            )
+        if action == "decline":
+            return Decline(name, member)
+        member = self._owner(name, symbol, member, side)
+        if action != "amend":
+            return Cancel(name, member) if action == "cancel" else Confirm(name, member)
+        trigger, disclosed, validity = self._price(row["trigger"]), row["disclosed"], row["validity"]
+        until = row["until"]
+        if validity == "gtd" and not until and (order := self.engine.order(name)) and order.terms.validity != "gtd":
+            until = self.day
+        return Amend(name, member, quantity, price, validity, trigger, disclosed, until, row["until_time"], row["type"])
+
+    def _owner(self, name: str, symbol: str, member: str, side: str | None) -> str:
+        """A row about an open order may leave out what its name tells. One that contradicts it finds no order."""
+        order = None if member and not (symbol or side) else self.engine.order(name)
+        if order is None:
+            return member
+        is_same = symbol in ("", order.symbol) and side in (None, order.side)
+        return (member or order.party.member) if is_same else ""
+
+    def _terms(self, row: Row) -> Terms:
+        """With no date, a "gtd" order outlasts all that one day's replay can show."""
+        validity: Validity = row["validity"] or "day"
+        terms = Terms(
+            row["type"] or "limit",
+            validity,
+            self._price(row["trigger"]),
+            row["disclosed"],
+            row["min_quantity"],
+            row["until"] or (self.day if validity == "gtd" else None),
+            row["until_time"],
+        )
+        return PLAIN if terms == PLAIN else terms
+
+    def _price(self, price: Decimal | None) -> Any:
+        if price not in self._prices and price is not None:
+            self._prices[price] = self.engine.rulebook.in_units(price)
+        return self._prices[price]
+
+    def _symbol(self, text: str | None) -> str:
+        if text not in self._symbols:
+            security = self.securities.get(code_key(text or ""))
+            self._symbols[text] = security.symbol if security else text or ""
+        return self._symbols[text]
+
+    def _member(self, text: str | None) -> str:
+        if text not in self._members:
+            self._members[text] = self._first_spellings.setdefault(code_key(text), text) if text else ""
+        return self._members[text]
