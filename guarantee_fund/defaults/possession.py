@@ -48,7 +48,7 @@ Lot = tuple[int, int, Decimal]
 
 def unpaid_days(case: Default) -> list[date]:
     """The trade dates for which the Fund paid on that case's day."""
-    covered = Position.objects.filter(member=case.member_id, covered__gt=0, settlement__settled_on=case.paid_on)
+    covered = Position.objects.filter(member=case.member_id, covered__gt=0, settlement__settled_on__in=[case.paid_on])
     return list(TradeDay.objects.filter(settlement__in=covered.values("settlement")).values_list("date", flat=True))
 
 

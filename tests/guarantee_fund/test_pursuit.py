@@ -1,10 +1,16 @@
 """What a defaulter, its bank and staff are told, and how far the Fund may go."""
 
+from decimal import Decimal
+
+from lxml import etree
+
+from foundation.models import Outgoing
 from guarantee_fund.cut_off import settle_under_guarantee
 from tests.cycle import T1, T2, T3, T4
 from tests.defaults import LODGED, Failing
 from tests.fund import refused
 from tests.market import OPERATOR, day
+from tests.settlement.bank_files import OURS
 
 
 def test_a_defaulter_is_told_that_its_payout_is_held(failing):
@@ -68,3 +74,13 @@ def test_a_cut_off_that_is_run_again_leaves_a_late_cure_for_the_next(failing):
     assert (settle_under_guarantee(day(T3), by=OPERATOR), failing.units("A/2")) == ([], 0)
     failing.run_until(f"{T4} 10:00")
     assert failing.units("A/2") == 100
+
+
+def test_the_funds_transfer_is_a_valid_pacs_009(failing, real_data):
+    failing.act("set_bank_account", book="settlement", iban=OURS, bic="CBJOJOAX")
+    failing.fail(60_000)
+    [(reference,)] = failing.report("transfers", "reference")
+    message = etree.fromstring(bytes(Outgoing.objects.get(name=f"{reference}.xml").content))
+    [schema] = (real_data / "iso20022").glob("pacs.009.*.xsd")
+    etree.XMLSchema(file=str(schema)).assertValid(message)
+    assert [Decimal(amount.text) for amount in message.iter("{*}IntrBkSttlmAmt")] == [60_000]

@@ -139,6 +139,33 @@ def test_a_broker_proposes_a_pledge_and_an_officer_approves_it(demo, visit):
     assert "FAILED" not in demo.run("verify").stdout
 
 
+def test_a_defaulter_sees_the_figures_that_staff_see_and_their_costs_once_approved(visit):
+    def case_of(user, site):
+        page = visit(user)
+        page.goto(f"/{site}/defaults/")
+        page.locator("tr", has_text="Open").get_by_role("link", name="Details").first.click()
+        return page, number(page.locator(".t-stat", has_text="Owed today").locator(".t-big").inner_text())
+
+    member, owed = case_of("defaulter", "portal")
+    officer, officers_figure = case_of("officer", "admin")
+    assert officers_figure == owed
+    expect(member.get_by_role("link", name="Charge costs")).to_have_count(0)
+    officer.get_by_role("link", name="Charge costs").click()
+    officer.get_by_label("Amount").fill("12.5")
+    officer.get_by_label("Description").fill("Browser courier")
+    officer.get_by_role("button", name="Propose").click()
+    admin = visit("admin")
+    admin.get_by_role("link", name="Proposals awaiting approval").click()
+    admin.locator("tr", has_text="Browser courier").get_by_role("button", name="Approve").click()
+    expect(admin.get_by_text("Approved: Costs of")).to_be_visible()
+
+    member.reload()
+    expect(member.locator(".t-timeline")).to_contain_text("Browser courier")
+    assert number(member.locator(".t-stat", has_text="Owed today").locator(".t-big").inner_text()) == owed + Decimal(
+        "12.5"
+    )
+
+
 def test_the_api_reference_renders(visit):
     page = visit("broker")
     page.goto("/api/v1/docs/")

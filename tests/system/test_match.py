@@ -71,3 +71,21 @@ def test_rows_are_taken_in_time_order_and_the_exchange_can_act_among_them(operat
         ("01", "B", "1.020", "13:32:00"),
     ]
     assert "line 3: This row is earlier" in result.stderr
+
+
+def test_a_day_with_no_orders_has_no_trades(operator):
+    result = match(operator, ORDERS.splitlines()[0] + "\n")
+    assert (result.stdout.count("\n"), result.stdout[:9], result.stderr) == (1, "contract,", "")
+
+
+def test_what_would_be_dropped_or_halted_is_told(operator):
+    orders = """time,action,order,symbol,member,side,quantity,price,type,trigger,account
+09:01,new,1,X,A,buy,10,1.09,,0,7
+09:02,new,2,X,B,sell,10,1.09,,,
+09:03,amend,1,X,A,buy,20,1.09,,,8
+"""
+    securities = operator.file("narrow.csv", "symbol,segment,currency,close,dynamic_percent\nX,main,QAR,1,2\n")
+    result = match(operator, orders, "--rulebook", "qatar", "--securities", securities)
+    refusal, halt = result.stderr.splitlines()
+    assert ("account is 7" in refusal, "is reserved" in halt, result.stdout.count("\n")) == (True, True, 1)
+    assert "--output" in match(operator, orders, "--output", "orders.csv", status=2).stderr

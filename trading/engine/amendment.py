@@ -40,6 +40,8 @@ def amend(command: Amend, market: Market) -> None:
         left = order.left + quantity - order.quantity
         order = lift(order, market)
         order.quantity, order.left, order.price, order.terms = quantity, left, price, terms
+        if terms.trigger is not None:
+            order.entered = order.entered._replace(trigger=terms.trigger)
         if not keeps_priority:
             order.rank = market.next_rank()
         place(order, market)
@@ -79,6 +81,8 @@ def _as_amended(order: Order, command: Amend, market: Market) -> tuple[int, int 
     price = order.price
     if command.price not in (None, price):
         checks.check_price(price := command.price, half, market)
+    if listing.is_at_last and quantity > order.quantity:
+        checks.check_at_last(price, listing, market)
     if terms.trigger is not None and command.trigger not in (None, terms.trigger):
         terms = terms._replace(trigger=command.trigger)
         check_trigger(terms.trigger, price, half, market)
@@ -104,7 +108,8 @@ def _with_validity(terms: Terms, command: Amend, order: Order, market: Market) -
     if not any(validity in phase.orders for _, phase in order.half.listing.session):
         check_offered(validity, order.half.listing, market)
     until = command.until or (terms.until if validity == terms.validity else None)
-    return with_last_day(terms._replace(validity=validity, until=until, until_time=command.until_time), market)
+    until_time = command.until_time or (terms.until_time if until == terms.until else None)
+    return with_last_day(terms._replace(validity=validity, until=until, until_time=until_time), market)
 
 
 def _changes(order: Order, quantity: int, price: int | None, terms: Terms) -> Iterator[Change]:

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Final
 
 from trading.engine.commands import Terms
 from trading.engine.records import Party
+from trading.engine.stops import Stops
 
 if TYPE_CHECKING:
     from trading.engine.state import Listing, Market
@@ -22,7 +23,7 @@ by_rank = attrgetter("rank")
 class Order:
     """An accepted order. `rank` is its time priority, `quantity` its total, and `shown` what the book displays.
 
-    `entered` is its terms as they were given, and `terms` what they have become.
+    `entered` is its terms as its member gave them, and `terms` what they have become.
     """
 
     __slots__ = (
@@ -85,7 +86,7 @@ class Level:
 
 
 class Half:
-    """`stops` lists its stop orders with the nearest trigger last. `allowed` has prices that passed the checks."""
+    """`keys` lists its levels, the best last. `allowed` has the prices that have passed the checks."""
 
     __slots__ = ("allowed", "is_buy", "keys", "levels", "listing", "other", "sign", "stops")
     other: "Half"
@@ -96,7 +97,7 @@ class Half:
         self.is_buy = sign > 0
         self.levels: dict[int, Level] = {}
         self.keys: list[int] = []
-        self.stops: list[tuple[int, int, Order]] = []
+        self.stops = Stops(sign)
         self.allowed: set[int] = set()
 
     def add(self, order: Order) -> None:
@@ -177,21 +178,6 @@ class Half:
     def orders(self) -> Iterator[Order]:
         for level in self.best_first():
             yield from level.orders()
-
-    def add_stop(self, order: Order) -> None:
-        insort(self.stops, (*self._stop_key(order), order))
-
-    def remove_stop(self, order: Order) -> None:
-        del self.stops[bisect_left(self.stops, self._stop_key(order))]
-
-    def stops_reached(self, price: int) -> list[Order]:
-        if not self.stops:
-            return []
-        return [order for _, _, order in self.stops[bisect_left(self.stops, (-price * self.sign,)) :]]
-
-    def _stop_key(self, order: Order) -> tuple[int, int]:
-        assert order.terms.trigger is not None
-        return -order.terms.trigger * self.sign, -order.rank
 
 
 def portion_of(order: Order) -> int:

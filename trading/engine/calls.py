@@ -1,7 +1,7 @@
 """A call: its theoretical price after every change, and its uncrossing."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 
 from trading.engine.auction import NO_TRADE, Curves, Outcome
 from trading.engine.book import Half, Order, by_rank
@@ -12,7 +12,9 @@ from trading.engine.matching import meet_book, note_prices, run_stops, trigger
 from trading.engine.placing import joins_call, lift, remove
 from trading.engine.records import Party
 from trading.engine.state import Listing, Market
+from trading.engine.stops import Group
 
+Counted = list[tuple[Half, Group]]
 _ENDED_BY_AUCTION = ("ioc", "vfa", "vfc")
 
 
@@ -26,7 +28,7 @@ def open_call(listing: Listing, market: Market) -> Curves:
     return curves
 
 
-def work_out(listing: Listing, curves: Curves, market: Market) -> tuple[Outcome, list[Order]]:
+def work_out(listing: Listing, curves: Curves, market: Market) -> tuple[Outcome, Counted]:
     """The outcome, and the stop orders that count in it (classic manual 27(e)).
 
     A stop joins once the price without it reaches its trigger, and leaves for good if the price then moves back.
@@ -35,8 +37,8 @@ def work_out(listing: Listing, curves: Curves, market: Market) -> tuple[Outcome,
     outcome = curves.outcome(reference)
     if not market.rulebook.stops_join_auction:
         return outcome, []
-    counted: list[Order] = []
-    dropped: set[Order] = set()
+    counted: Counted = []
+    dropped: set[tuple[Half, Group]] = set()
     while True:
         reached = [stop for stop in _stops_reached(outcome.price, listing) if stop not in dropped]
         if reached == counted:
@@ -49,14 +51,16 @@ def work_out(listing: Listing, curves: Curves, market: Market) -> tuple[Outcome,
     return outcome, counted
 
 
-def _stops_reached(price: int | None, listing: Listing) -> Iterator[Order]:
-    for half in listing.halves.values() if price is not None else ():
-        yield from (stop for stop in half.stops_reached(price or 0) if not is_beyond(stop.price, half))
+def _stops_reached(price: int | None, listing: Listing) -> Counted:
+    if price is None:
+        return []
+    return [(half, group) for half in listing.halves.values() for group in half.stops.reached(price)]
 
 
-def _count(stops: Iterable[Order], curves: Curves, sign: int) -> None:
-    for stop in stops:
-        curves.add(stop.half.is_buy, stop.price, sign * stop.left)
+def _count(stops: Counted, curves: Curves, sign: int) -> None:
+    for half, group in stops:
+        for limit, quantity in group.totals.items():
+            curves.add(half.is_buy, limit, sign * quantity)
 
 
 def publish(listing: Listing, market: Market) -> None:
@@ -70,7 +74,8 @@ def publish(listing: Listing, market: Market) -> None:
 def uncross(listing: Listing, market: Market) -> int | None:
     """Trade at the theoretical price, and end the orders that were for this auction alone. Returns the price."""
     (price, volume, _), stops = work_out(listing, open_call(listing, market), market)
-    for order in trigger(stops, market):
+    joining = [stop for half, group in stops for stop in group.orders if not is_beyond(stop.price, half)]
+    for order in trigger(joining, market):
         meet_book(order, market)
     listing.curves, listing.theoretical = None, NO_TRADE
     if price is not None:

@@ -21,9 +21,9 @@ _ACTS = {
     "declare": translatable("A negotiated trade"),
 }
 _STATUSES = {
-    "suspended": translatable("Suspended"),
-    "reserved": translatable("Reserved"),
-    "forbidden": translatable("Forbidden"),
+    "suspended": translatable("suspended"),
+    "reserved": translatable("reserved"),
+    "forbidden": translatable("forbidden"),
 }
 
 
@@ -38,12 +38,12 @@ def check_permitted(act: Act, listing: Listing, market: Market) -> None:
         return
     what, sessions = Message(act, _ACTS[act]), market.rulebook.sessions.values()
     if not any(act in phase.permits for session in sessions for _, phase in session):
-        raise not_offered(what)
+        raise not_offered(what, article=market.rulebook.articles.get(act, ""))
     raise not_now(what, listing, is_status=act in listing.scheduled.permits)
 
 
-def not_offered(what: object) -> Refusal:
-    return Refusal("not_offered", "{what} is not offered under this rulebook.", what=what)
+def not_offered(what: object, article: str = "") -> Refusal:
+    return Refusal("not_offered", "{what} is not offered under this rulebook.", what=what, article=article)
 
 
 def not_now(what: object, listing: Listing, *, is_status: bool) -> Refusal:
@@ -149,7 +149,7 @@ def range_of(price: int, limits: Limits, market: Market) -> dict[str, str]:
     return {name: shown(each, market) for name, each in zip(("price", "lower", "upper"), (price, *limits), strict=True)}
 
 
-def check_at_last(price: int, listing: Listing, market: Market) -> None:
+def check_at_last(price: int | None, listing: Listing, market: Market) -> None:
     if price != listing.last:
         raise Refusal(
             "not_the_last_price", "Only the last price, {price}, is traded now.", price=shown(listing.last, market)

@@ -10,10 +10,13 @@ from trading.engine.state import Listing, Market
 
 def limits_of(listing: Listing, market: Market, *, from_close: bool = False) -> Limits:
     """Today's, or those that the last prices would give the next day."""
-    ticks, security = market.rulebook.ticks, listing.security
     if listing.is_floated:
-        return ticks.everything
-    reference = listing.last if from_close else listing.reference
+        return market.rulebook.ticks.everything
+    return limits_at(listing.last if from_close else listing.reference, listing, market, from_close=from_close)
+
+
+def limits_at(reference: int, listing: Listing, market: Market, *, from_close: bool = False) -> Limits:
+    ticks, security = market.rulebook.ticks, listing.security
     if security.underlying is None or security.issue_price is None:
         return limits_around(reference, listing.percent, ticks)
     share = market.listings[security.underlying]

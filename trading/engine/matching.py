@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from trading.engine.book import Half, Level, Order, by_rank
 from trading.engine.commands import PLAIN
 from trading.engine.events import Held, OpeningPrice, Triggered
-from trading.engine.limits import set_limits
+from trading.engine.limits import limits_at, set_limits
 from trading.engine.placing import finish, lift, remove, rest, set_aside
 from trading.engine.prices import Limits
 from trading.engine.records import How, Trade
@@ -17,7 +17,7 @@ Traded = tuple[int, int] | None
 """The lowest and the highest price of some trades, if there were any."""
 
 
-def reach_of(order: Order) -> int | None:
+def reach_of(order: Order, market: Market) -> int | None:
     """The lowest key on the other side that it may trade with, or None if it may trade with nothing."""
     half, listing, price = order.half, order.half.listing, order.price
     lower, upper = listing.limits
@@ -25,6 +25,11 @@ def reach_of(order: Order) -> int | None:
         price = upper if half.is_buy else lower
     elif not lower <= price <= upper:
         return None
+    if listing.is_floated and half.other.keys:
+        # Only the first price is floated (Amman 16). The limits around it bind the rest of this order too.
+        first = price_against(half.other.levels[half.other.keys[-1]], half.other, order.price)
+        lower, upper = limits_at(first, listing, market)
+        price = min(price, upper) if half.is_buy else max(price, lower)
     if listing.is_at_last:
         if (price - listing.last) * half.sign < 0:
             return None
@@ -58,7 +63,7 @@ def _can_fill(order: Order, wanted: int, reach: int | None, thresholds: Limits) 
 
 def execute(order: Order, market: Market, *, is_confirmed: bool = False) -> Traded:
     """Trade what it can, and keep or end the rest. An order's minimum quantity holds only this first time."""
-    half, terms, listing, reach = order.half, order.terms, order.half.listing, reach_of(order)
+    half, terms, listing, reach = order.half, order.terms, order.half.listing, reach_of(order, market)
     thresholds = listing.limits if is_confirmed or listing.basis_points is None else listing.thresholds(market.rulebook)
     if terms is not PLAIN and (needed := order.left if terms.validity == "fok" else terms.minimum):
         order.terms = terms._replace(minimum=None)
@@ -133,13 +138,13 @@ def place(order: Order, market: Market, *, is_confirmed: bool = False) -> None:
 
 def run_stops(traded: Traded, listing: Listing, market: Market) -> None:
     """Those that one order triggers run after it, in order of entry. Those that they trigger queue behind them."""
-    if not (listing.buys.stops or listing.sells.stops):
+    if not (listing.buys.stops.keys or listing.sells.stops.keys):
         return
     waiting: deque[Order] = deque()
     while True:
         if traded:
-            reached = [*listing.sells.stops_reached(traded[0]), *listing.buys.stops_reached(traded[1])]
-            waiting.extend(trigger(reached, market))
+            reached = [*listing.sells.stops.reached(traded[0]), *listing.buys.stops.reached(traded[1])]
+            waiting.extend(trigger([order for group in reached for order in group.orders], market))
         if not waiting:
             return
         order = waiting.popleft()

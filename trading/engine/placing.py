@@ -19,7 +19,7 @@ def set_aside(order: Order) -> bool:
     """Keep it out of the book if it is not yet to be there, and say whether it was."""
     half, listing, validity = order.half, order.half.listing, order.terms.validity
     if order.terms.trigger is not None:
-        half.add_stop(order)
+        half.stops.add(order)
     elif is_beyond(order.price, half):
         listing.aside[order] = "outside_limits"
     elif validity in ("vfa", "vfc") and not joins_call(validity, listing):
@@ -42,7 +42,7 @@ def withdraw(order: Order) -> None:
         if (curves := half.listing.curves) is not None:
             curves.add(half.is_buy, order.price, -order.left)
     elif order.terms.trigger is not None:
-        half.remove_stop(order)
+        half.stops.remove(order)
     else:
         del half.listing.aside[order]
 

@@ -54,7 +54,9 @@ class Listing:
 
     def orders(self) -> list[Order]:
         """All that are open, in time order."""
-        stops = [order for half in self.halves.values() for _, _, order in half.stops]
+        stops = [
+            order for half in self.halves.values() for group in half.stops.groups.values() for order in group.orders
+        ]
         return sorted([*self.buys.orders(), *self.sells.orders(), *stops, *self.aside], key=lambda order: order.rank)
 
     def thresholds(self, rulebook: Rulebook, expansion: Fraction | int = 1) -> Limits:

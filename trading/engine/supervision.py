@@ -118,9 +118,10 @@ def set_thresholds(command: SetThresholds, market: Market) -> None:
 
 def purge(command: Purge, market: Market) -> None:
     symbol, member, name = command
+    named = market.orders.get(name or "")
     for listing in market.listings.values() if symbol is None else [market.listing(symbol)]:
-        for order in listing.orders():
-            if member in (None, order.party.member) and name in (None, order.party.order):
+        for order in listing.orders() if name is None else [named] if named else []:
+            if order.half.listing is listing and member in (None, order.party.member):
                 remove(order, "purged", market)
         for declared in list(listing.declarations.values()):
             if member in (None, declared.member) and name in (None, declared.order):

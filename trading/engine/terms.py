@@ -1,7 +1,8 @@
 """An order's type, validity and conditions: which may be given when, and when the order ends."""
 
 import math
-from datetime import date, datetime, timedelta
+from datetime import date, datetime, time, timedelta
+from types import NoneType
 
 from foundation.calendar import DAY, month_end, months_before
 from foundation.messages import Refusal
@@ -107,7 +108,7 @@ def with_last_day(terms: Terms, market: Market) -> Terms:
 
 
 def _check_expiry(terms: Terms, longest: date, market: Market) -> None:
-    if terms.until is None:
+    if type(terms.until) is not date or type(terms.until_time) not in (time, NoneType):
         raise Refusal("incomplete_order", "An order needs {what}.", what="until")
     if terms.until_time is not None and not market.rulebook.has_expiry_time:
         raise not_offered("until_time")

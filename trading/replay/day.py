@@ -7,13 +7,13 @@ from typing import Any
 
 import polars as pl
 
-from foundation.messages import Message
+from foundation.messages import Message, Refusal
 from foundation.money import plain, scale_of
 from foundation.tables.findings import Finding
 from foundation.tables.reader import Reading
 from trading.engine.commands import AddSecurity, Advance, BeginDay
 from trading.engine.engine import Engine
-from trading.engine.events import Event, Held, Refused, Trade
+from trading.engine.events import Event, Held, Refused, StatusSet, Trade
 from trading.replay.orders import Interpreter, Row
 
 TRADE_COLUMNS = (
@@ -26,18 +26,38 @@ Tell = Callable[[Finding], None]
 def replay(
     orders: Reading, engine: Engine, securities: dict[str, AddSecurity], day: date, tell: Tell
 ) -> Iterator[Event]:
-    """`tell` hears of each row that is refused or held."""
+    """`tell` hears of each row that is refused, each order that is held, and each security that reserves itself."""
     interpreter, now = Interpreter(engine, securities, day), time()
     yield from engine.apply(BeginDay(day))
     for row in _in_time_order(orders, tell):
         if row["time"] != now:
-            yield from engine.apply(Advance(now := row["time"]))
-        events = engine.apply(interpreter.command(row))
+            yield from _advance(now := row["time"], engine, orders.name, tell)
+        try:
+            events = engine.apply(interpreter.command(row))
+        except Refusal as refusal:
+            tell(Finding(row["file"], row["line"], _refused(row, refusal.message)))
+            continue
         for event in events:
-            if type(event) in (Refused, Held):
-                tell(Finding(row["file"], row["line"], _in_words(event, row)))
+            if isinstance(event, Refused | Held):
+                said = _held(event) if isinstance(event, Held) else _refused(row, event.message)
+                tell(Finding(row["file"], row["line"], said))
         yield from events
-    yield from engine.apply(Advance(time.max))
+    yield from _advance(time.max, engine, orders.name, tell)
+
+
+def _advance(to: time, engine: Engine, file: str, tell: Tell) -> list[Event]:
+    events = engine.apply(Advance(to))
+    for event in events:
+        if isinstance(event, Held):
+            tell(Finding(file, None, _held(event)))
+        elif isinstance(event, StatusSet) and event.status == "reserved":
+            reserved = Message(
+                "opening_reserved",
+                "{symbol} would open outside the dynamic thresholds, and is reserved until a row reopens it.",
+                symbol=event.symbol,
+            )
+            tell(Finding(file, None, reserved))
+    return events
 
 
 def _in_time_order(orders: Reading, tell: Tell) -> Iterator[Row]:
@@ -47,6 +67,8 @@ def _in_time_order(orders: Reading, tell: Tell) -> Iterator[Row]:
         for table in orders.tables
         for batch in table.batches
     ]
+    if not batches:
+        return iter(())
     rows = pl.concat(batches)
     if (early := rows.filter(pl.col("time") < pl.col("time").shift())).height:
         message = Message(
@@ -57,23 +79,25 @@ def _in_time_order(orders: Reading, tell: Tell) -> Iterator[Row]:
     return rows.iter_rows(named=True)
 
 
-def _in_words(event: Event, row: Row) -> Message:
-    if isinstance(event, Held):
-        return Message(
-            "order_held",
-            "{quantity} of order {order} would trade outside the dynamic thresholds. Confirm it before {time}.",
-            quantity=f"{event.quantity:,}",
-            order=event.order,
-            time=event.until.time(),
-        )
-    assert isinstance(event, Refused)
+def _held(event: Held) -> Message:
     return Message(
-        event.reason.code,
+        "order_held",
+        "{quantity} of order {order} would trade outside the dynamic thresholds. Confirm it before {time}.",
+        quantity=f"{event.quantity:,}",
+        order=event.order,
+        time=event.until.time(),
+    )
+
+
+def _refused(row: Row, cause: Message) -> Message:
+    name = row["order"] or row["symbol"] or "–"
+    return Message(
+        cause.code,
         "{action} {order} is refused ({code}). {cause}",
         action=row["action"],
-        order=row["order"] or row["symbol"] or "–",
-        code=event.reason.code,
-        cause=event.message,
+        order=name,
+        code=cause.code,
+        cause=cause,
     )
 
 

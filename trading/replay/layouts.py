@@ -10,7 +10,7 @@ from trading.engine.rulebook import Rulebook
 
 MOST_ORDERS = 10_000_000
 
-# A number that no order may have is the engine's to refuse, and must not stop the other orders.
+# Zero, a negative number or a price off its tick is the engine's to refuse, and must not stop the other orders.
 _FIGURE = Number(digits=18, places=PRICE_PLACES, is_signed=True)
 _UNITS = Number(digits=18, is_signed=True)
 _ACTIONS = {

@@ -5,6 +5,8 @@ from datetime import date
 from decimal import Decimal
 from typing import Any
 
+from depository.models import HOUSE_ACCOUNT
+from foundation.messages import Refusal
 from foundation.tables.text import code_key
 from trading.engine.commands import (
     PLAIN,
@@ -17,6 +19,7 @@ from trading.engine.commands import (
     Declare,
     Decline,
     New,
+    Origin,
     SetReference,
     SetStatus,
     Status,
@@ -24,6 +27,7 @@ from trading.engine.commands import (
     Validity,
 )
 from trading.engine.engine import Engine
+from trading.engine.terms import PRICED
 
 Row = dict[str, Any]
 _STATUSES: dict[str, Status] = {
@@ -43,6 +47,7 @@ class Interpreter:
     day: date
     _symbols: dict[str | None, str] = field(default_factory=dict)
     _members: dict[str | None, str] = field(default_factory=dict)
+    _origins: dict[str, str] = field(default_factory=dict)
     _first_spellings: dict[str, str] = field(default_factory=dict)
     _prices: dict[Decimal | None, Any] = field(default_factory=lambda: {None: None})
 
@@ -51,15 +56,28 @@ class Interpreter:
         symbol, member, price = self._symbol(row["symbol"]), self._member(row["member"]), self._price(row["price"])
         side, quantity, account = row["side"], row["quantity"], row["account"] or ""
         if action == "new":
+            terms = self._terms(row)
+            origin: Origin = row["origin"] or "client"
+            if origin != "client" and not self.engine.order(name):
+                self._origins[name] = origin
             return New(
-                name, symbol, member, side, quantity, price, self._terms(row), row["origin"] or "client", account
+                name,
+                symbol,
+                member,
+                side,
+                quantity,
+                price if terms.type in PRICED else price or None,
+                terms,
+                origin,
+                account,
             )
         if action in _STATUSES:
             return SetStatus(symbol, _STATUSES[action], until=row["until_time"])
         if action == "reference":
             return SetReference(symbol, price)
         other = row["other_account"] or ""
-        other = account if code_key(other) == code_key(account) else other
+        if code_key(other or HOUSE_ACCOUNT) == code_key(account or HOUSE_ACCOUNT):
+            account = other = account or other
         if action == "cross":
             return Cross(
                 name, symbol, member, quantity, price, *((other, account) if side == "sell" else (account, other))
@@ -70,22 +88,35 @@ class Interpreter:
             )
         if action == "decline":
             return Decline(name, member)
-        member = self._owner(name, symbol, member, side)
+        member = self._owner(name, symbol, member, row)
         if action != "amend":
             return Cancel(name, member) if action == "cancel" else Confirm(name, member)
-        trigger, disclosed, validity = self._price(row["trigger"]), row["disclosed"], row["validity"]
+        trigger, disclosed, validity = self._price(row["trigger"] or None), row["disclosed"] or None, row["validity"]
         until = row["until"]
         if validity == "gtd" and not until and (order := self.engine.order(name)) and order.terms.validity != "gtd":
             until = self.day
         return Amend(name, member, quantity, price, validity, trigger, disclosed, until, row["until_time"], row["type"])
 
-    def _owner(self, name: str, symbol: str, member: str, side: str | None) -> str:
-        """A row about an open order may leave out what its name tells. One that contradicts it finds no order."""
-        order = None if member and not (symbol or side) else self.engine.order(name)
-        if order is None:
+    def _owner(self, name: str, symbol: str, member: str, row: Row) -> str:
+        """A row about an open order may leave out what its name tells, but may not contradict it."""
+        order = self.engine.order(name)
+        if order is None or member not in ("", order.party.member):
             return member
-        is_same = symbol in ("", order.symbol) and side in (None, order.side)
-        return (member or order.party.member) if is_same else ""
+        facts = {
+            "symbol": (symbol, order.symbol),
+            "side": (row["side"], order.side),
+            "account": (row["account"], order.party.account or HOUSE_ACCOUNT),
+            "origin": (row["origin"], self._origins.get(name, "client")),
+        }
+        for column, (given, known) in facts.items():
+            if given and given != known and code_key(given) != code_key(known):
+                raise Refusal(
+                    "not_the_orders",
+                    "The order's {column} is {known}, and cannot be changed.",
+                    column=column,
+                    known=known,
+                )
+        return order.party.member
 
     def _terms(self, row: Row) -> Terms:
         """With no date, a "gtd" order outlasts all that one day's replay can show."""
@@ -93,9 +124,9 @@ class Interpreter:
         terms = Terms(
             row["type"] or "limit",
             validity,
-            self._price(row["trigger"]),
-            row["disclosed"],
-            row["min_quantity"],
+            self._price(row["trigger"] or None),
+            row["disclosed"] or None,
+            row["min_quantity"] or None,
             row["until"] or (self.day if validity == "gtd" else None),
             row["until_time"],
         )

@@ -6,6 +6,7 @@ from typing import Any
 from django.core.management import CommandParser
 
 from foundation.messages import Refusal
+from foundation.tables.findings import Findings
 from foundation.tables.layout import Layout
 from foundation.tables.options import Options
 from foundation.tables.reader import Reading, read_file
@@ -34,6 +35,9 @@ class Command(MarketCommand):
 
     def handle(self, *args: str, **options: Any) -> None:
         settle_output(output := {"format": "csv", "output": options["output"]})
+        inputs, target = (options["orders"], options["securities"]), options["output"]
+        if target and target.exists() and any(target.samefile(path) for path in inputs):
+            raise wrong_call("--output names a file that is being read.")
         engine, style = Engine(read_trading_rulebook(options["rulebook"])), style_options(options)
         layout = securities_layout(engine.rulebook)
         try:
@@ -44,6 +48,8 @@ class Command(MarketCommand):
             listed, orders = _read(options["securities"], layout, style), _read(options["orders"], ORDERS, style)
             stack.callback(listed.close)
             stack.callback(orders.close)
+            if [error.message.code for error in orders.findings.errors] == ["no_rows"]:
+                orders.findings = Findings(warnings=orders.findings.warnings)  # A day may have no orders.
             securities = list_securities(listed, engine)
             self._report(listed, orders)
             events = replay(orders, engine, securities, options["date"], lambda finding: self.tell(finding.located()))

@@ -79,7 +79,7 @@ class Model:
         new.left += new.quantity - old.quantity
         if new.validity != old.validity or amend.until or amend.until_time:
             until = amend.until or (old.last_day if new.validity == old.validity == "gtd" else None)
-            new.last_time = amend.until_time
+            new.last_time = amend.until_time or (old.last_time if until == old.last_day else None)
             faults = list(checks.expiry_faults(self.rules, self.now, new.validity, until, new.last_time))
             faults += ["conflicting_terms"] * (old.validity not in RESTING)
             if not faults:
@@ -99,6 +99,8 @@ class Model:
             new.shown = min(old.shown, new.portion()) if new.disclosed else new.left
         else:
             new.shown, new.time = new.portion(), next(self.stamps)
+        if new.trigger is not None:
+            new.new = new.new._replace(terms=new.new.terms._replace(trigger=new.trigger))
         security.orders[security.orders.index(old)] = new
         if new.place != "stop" and (new.price != old.price or not keeps_priority):
             security.arrive(new)

@@ -1,5 +1,6 @@
 """How the model trades one security: a plain list of orders, sorted afresh whenever it is needed."""
 
+from copy import copy
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
 from fractions import Fraction
@@ -143,9 +144,17 @@ class Security:
         best = [order.price for order in self.queue(resting.side) if order.price is not None][:1]
         return (min if side == "buy" else max)([last, *best, *([limit] if limit else [])])
 
-    def within_reach(self, order, last):
+    def limits_for(self, order):
+        """A floated price has the limits of the first trade that this order would make."""
+        if not (self.floated and (first := next(self.within_reach(order, self.last, self.limits), None))):
+            return self.limits
+        opened = copy(self)
+        opened.floated, opened.reference = False, first[1]
+        return opened.work_out_limits()
+
+    def within_reach(self, order, last, limits):
         """The resting orders that it could trade with, each with its price."""
-        low, high = self.limits
+        low, high = limits
         for resting in self.queue(OTHER[order.side]):
             price = self.price_against(resting, order.side, order.price, last)
             if not (order.accepts(price) and resting.accepts(price) and low <= price <= high):
@@ -164,15 +173,15 @@ class Security:
             order.place, order.shown = "book", order.portion()
         if self.mode() not in ("continuous", "at_last"):
             return
-        last, renewed = self.last, []
+        last, renewed, limits = self.last, [], self.limits_for(order)
         low, high = self.limits if confirmed else self.thresholds()
-        for resting, price in self.within_reach(order, last):
+        for resting, price in self.within_reach(order, last, limits):
             if not low <= price <= high:
                 break
             least -= resting.left
         if least > 0:
             return self.remove([order], "killed")
-        while order.left and (match := next(self.within_reach(order, last), None)):
+        while order.left and (match := next(self.within_reach(order, last, limits), None)):
             resting, price = match
             if not low <= price <= high:
                 order.place, order.deadline = "held", self.market.now + timedelta(seconds=30)

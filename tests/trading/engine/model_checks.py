@@ -131,6 +131,8 @@ def amendment_faults(security, old, new, amend):
         yield "type_is_fixed"
     if new.price != old.price:
         yield from price_faults(security, new.side, new.price)
+    if security.mode() == "at_last" and new.quantity > old.quantity and new.price != security.last:
+        yield "not_the_last_price"
     if new.trigger != old.trigger:
         yield from trigger_faults(security, new.sign, new.trigger)
     if new.trigger is not None and new.price is not None and new.sign * (new.price - new.trigger) < 0:

@@ -126,3 +126,15 @@ def test_what_would_trade_beyond_the_dynamic_thresholds_waits_for_confirmation(c
     assert (desk.trades(), [held[:2] for held in desk.of(Held)]) == (["10@20.4"], [("b", 20)])
     desk.at(confirms_at)
     assert (desk.send(Confirm("b", "B1")), desk.trades()[1:]) == (answer, more)
+
+
+def test_only_the_first_price_is_floated_even_within_one_order():
+    desk = Desk(is_floated=True)
+    for price in ("2", "2.15", "5"):
+        desk.sell(10, price)
+    desk.buy(30, "5", "b")
+    assert (desk.trades(), desk.limits(), desk.engine.order("b").place) == (
+        ["10@2", "10@2.15"],
+        (1850, 2150),
+        "outside_limits",
+    )

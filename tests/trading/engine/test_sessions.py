@@ -1,6 +1,6 @@
 """Phases, statuses, validity, and negotiated trades."""
 
-from datetime import date, time
+from datetime import UTC, date, datetime, time
 
 import pytest
 
@@ -147,3 +147,8 @@ def test_a_special_trade_is_crossed_declined_withdrawn_or_left_to_expire():
         ["500000@22"],
         {name: name for name in ("declined", "cancelled", "expired")},
     )
+
+
+@pytest.mark.parametrize("until", ["2025-07-01", datetime(2025, 7, 1, tzinfo=UTC), None])
+def test_an_expiry_that_is_no_date_is_refused(until):
+    assert Desk().buy(1, "1", validity="gtd", until=until) == "incomplete_order"
