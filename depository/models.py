@@ -2,6 +2,7 @@ from decimal import Decimal
 from typing import Any
 
 from django.db import models
+from django.utils.translation import get_language
 from django.utils.translation import gettext_lazy as _
 
 from brokers.models import Member
@@ -52,6 +53,10 @@ class Security(models.Model):
     @property
     def closing_price(self) -> Decimal | None:
         return None if self.close is None else plain(self.close, scale_of(self.currency))
+
+    @property
+    def local_name(self) -> str:
+        return self.name_ar if self.name_ar and get_language() == "ar" else self.name
 
 
 class Investor(models.Model):

@@ -83,7 +83,7 @@ def _calls(selection: Selection) -> list[Row]:
     return [
         {
             "symbol": call.security.symbol,
-            "name": call.security.name,
+            "name": call.security.local_name,
             "quantity": call.quantity,
             "currency": call.security.currency,
             "close": call.security.closing_price,
