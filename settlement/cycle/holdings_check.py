@@ -76,6 +76,7 @@ _RECORD = f"""
         WHERE batch_id = ANY(%(batches)s) AND cancelled_on IS NULL AND taken_over_on IS NULL AND {_IN_SCOPE}
     ) earlier USING (trade_date, security_id, number)
     JOIN trading_contract USING (trade_date, security_id, number) JOIN settlement_tradeday day ON day.date = trade_date
+    ORDER BY trade_date, security_id, length(number), number
     ON CONFLICT (trade_date, security_id, number) DO UPDATE SET
         member_id = excluded.member_id, payee_id = excluded.payee_id, from_account_id = excluded.from_account_id,
         to_account_id = excluded.to_account_id, quantity = excluded.quantity, value = excluded.value,

@@ -11,12 +11,12 @@ from foundation.models import Load
 from foundation.web.forms import refusals_on
 from foundation.web.paging import page_of, render_page
 from taswiya.catalogue import LOADERS
-from taswiya.web.upload import KINDS, LOADED_KINDS, UploadForm
+from taswiya.web.upload import KINDS, UploadForm
 
 
 def list_page(request: HttpRequest) -> HttpResponse:
     page = page_of(request, Load.objects.defer("errors", "warnings"))
-    rows = [(load, LOADED_KINDS[load.kind]) for load in page]
+    rows = [(load, KINDS[load.kind]) for load in page]
     return render_page(request, "taswiya/loads.html", _("Files"), {"page": page, "rows": rows})
 
 
@@ -44,7 +44,7 @@ def load_page(request: HttpRequest, number: int) -> HttpResponse:
     load = get_object_or_404(Load, pk=number)
     context = {
         "load": load,
-        "kind": LOADED_KINDS[load.kind],
+        "kind": KINDS[load.kind],
         "outcome": outcome(load, LOADERS[load.kind]),
         "page": page_of(request, load.errors),
         "unlisted": load.error_count - len(load.errors),

@@ -23,8 +23,8 @@ KINDS = {
     "holidays": _("Holidays"),
     "holdings": _("Holdings"),
     "collateral": _("Collateral"),
+    "offers": _("Offers"),
 }
-LOADED_KINDS = KINDS
 _FROM_THE_FILE = ("", _("Work it out from the file"))
 
 

@@ -4,6 +4,10 @@ import csv
 
 import pytest
 
+from foundation.market import create_market
+from foundation.rulebook import read_rulebook
+from tests.market import OPERATOR, TestMarket, day, warnings
+
 SECURITIES = "symbol,name,segment,currency,close\nX,X,{},{},1\n"
 ORDERS = """time,action,order,symbol,member,side,quantity,price,type,validity,account
 10:05,new,s1,X,A,sell,100,1.00,,,7
@@ -26,7 +30,7 @@ def match(operator, orders, *more, market=("first", "JOD"), status=0):
     ("rulebook", "market", "first_trade"),
     [("amman", ("first", "JOD"), ["1.000", "10:30:00"]), ("qatar", ("main", "QAR"), ["1.00", "10:06:00"])],
 )
-def test_a_day_is_replayed_with_no_database_and_its_trades_load(operator, rulebook, market, first_trade):
+def test_a_day_is_replayed_with_no_database_and_its_trades_load(db, operator, rulebook, market, first_trade):
     result = match(operator, ORDERS, "--rulebook", rulebook, market=market)
 
     assert not operator.home.exists()
@@ -37,13 +41,13 @@ def test_a_day_is_replayed_with_no_database_and_its_trades_load(operator, rulebo
     for said, (line, code) in zip(result.stderr.splitlines(), refusals, strict=True):
         assert (said.startswith(f"orders.csv, line {line}: "), f"({code})" in said) == (True, True)
 
-    operator.run("init", "--rulebook", rulebook, "--start", "2025-06-30")
-    members = "code,name,kind,admitted_on\nA,A,broker,2020-01-01\nB,B,broker,2020-01-01\n"
-    operator.run("load", "members", operator.file("members.csv", members))
-    operator.run("load", "securities", "securities.csv")
-    operator.run("load", "holdings", operator.file("holdings.csv", "member,account,symbol,quantity\nA,7,X,100\n"))
-    loaded = operator.run("load", "trades", operator.file("trades.csv", result.stdout))
-    assert ("2 contracts added" in loaded.stdout, "not used" in loaded.stderr) == (True, False)
+    create_market(read_rulebook(rulebook), start=day("2025-06-30"), by=OPERATOR)
+    depository = TestMarket(operator.folder)
+    depository.load("members", "code,name,kind,admitted_on\nA,A,broker,2020-01-01\nB,B,broker,2020-01-01\n")
+    depository.load("securities", SECURITIES.format(*market))
+    depository.load("holdings", "member,account,symbol,quantity\nA,7,X,100\n", today=day("2025-06-30"))
+    loaded = depository.load("trades", result.stdout, today=day("2025-06-30"))
+    assert (loaded.added, list(warnings(loaded))) == (2, ["account.opened"])
 
 
 def test_a_file_with_a_cell_that_cannot_be_read_is_not_replayed(operator):

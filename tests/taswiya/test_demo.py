@@ -37,6 +37,6 @@ def test_the_demo_keeps_trading_and_recalculating_and_its_samples_do_what_they_s
     run_until(datetime(2025, 4, 3, 13, tzinfo=UTC))
 
     assert [found.status for found in TradeDay.objects.reverse()[:3]] == ["closed", "final", "settled"]
-    assert {alert.key for alert in open_alerts()} == {"bank/unmatched", "payouts/rejected"}
+    assert {alert.key.partition("/")[0] for alert in open_alerts()} == {"bank", "payouts", "call"}
     assert (HeldSale.objects.get().state, any(verify(by=OPERATOR).values())) == ("suspended", False)
     assert market.requirement("B01", "cash").as_of == day("2025-03-31")

@@ -17,10 +17,11 @@ from guarantee_fund.buy_ins.models import BuyIn
 from guarantee_fund.defaults.models import Default
 from guarantee_fund.models import Guarantee, Requirement, Scan
 from settlement.models import Settlement
-from taswiya.catalogue import ACTIONS, REPORTS
+from taswiya.catalogue import ACTIONS, LOADERS, REPORTS
 from taswiya.tasks import load_upload
 from taswiya.urls import api_routes
 from taswiya.web import routes
+from taswiya.web.upload import KINDS
 from tests.market import HEADER, TODAY, day
 
 ON = "2025-06-30"
@@ -256,3 +257,7 @@ def test_the_api_names_what_it_refuses(traded, request_body, code, field):
 def test_an_oversized_upload_is_refused_from_its_header(traded):
     response = traded.client("officer").post("/api/v1/loads/", CONTENT_LENGTH=str(3 * 2**30))
     assert (response.status_code, response.json()["code"]) == (413, "file_too_large")
+
+
+def test_every_kind_of_file_that_loads_can_be_listed_and_uploaded():
+    assert set(KINDS) == set(LOADERS)
