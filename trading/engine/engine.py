@@ -6,7 +6,7 @@ from typing import Any
 
 from foundation.messages import Message, Refusal
 from trading.engine import amendment, commands, crosses, entry, negotiated, sessions, supervision
-from trading.engine.commands import PLAIN, Cancel, Command, New, Origin, Side, Terms
+from trading.engine.commands import PLAIN, Cancel, Command, New, Side, Terms
 from trading.engine.events import Event, Refused
 from trading.engine.records import Party
 from trading.engine.rulebook import Rulebook
@@ -55,11 +55,11 @@ class Engine:
         order: str,
         symbol: str,
         member: str,
-        side: Side,
-        quantity: int,
-        price: int | None = None,
+        side: Any,
+        quantity: Any,
+        price: Any = None,
         terms: Terms = PLAIN,
-        origin: Origin = "client",
+        origin: Any = "client",
         account: str = "",
     ) -> list[Event]:
         """A quicker `apply(New(...))`."""

@@ -19,7 +19,9 @@ from trading.engine.terms import (
 
 
 def take_new(new: New, market: Market) -> None:
-    name, symbol, member, side, quantity, price, terms, origin, account = new
+    """Compiled code raises on a value of the wrong type. What the checks must see and refuse is therefore `Any`."""
+    values: tuple[Any, ...] = new
+    name, symbol, member, side, quantity, price, terms, origin, account = values
     enter(Party(name, member, account), symbol, side, quantity, price, terms, origin, market)
 
 

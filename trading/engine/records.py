@@ -4,7 +4,7 @@ Compiled code makes plain classes far faster than named tuples, and "acyclic" sp
 """
 
 from datetime import datetime
-from typing import Literal
+from typing import ClassVar, Literal
 
 from mypy_extensions import mypyc_attr
 
@@ -36,7 +36,7 @@ class Party(Record):
     """One side of a trade."""
 
     __slots__ = ("account", "member", "order")
-    __match_args__ = ("order", "member", "account")
+    __match_args__: ClassVar = ("order", "member", "account")
 
     def __init__(self, order: str, member: str, account: str) -> None:
         self.order = order
@@ -49,7 +49,7 @@ class Accepted(Record):
     """An order, a cross or a declaration, with its serial number (Amman 7(a)). A confirmed order gets a new one."""
 
     __slots__ = ("order", "serial")
-    __match_args__ = ("order", "serial")
+    __match_args__: ClassVar = ("order", "serial")
 
     def __init__(self, order: str, serial: int) -> None:
         self.order = order
@@ -61,7 +61,7 @@ class Removed(Record):
     """The end of an order that had `quantity` left. One that trades in full ends with its last trade."""
 
     __slots__ = ("order", "quantity", "reason")
-    __match_args__ = ("order", "quantity", "reason")
+    __match_args__: ClassVar = ("order", "quantity", "reason")
 
     def __init__(self, order: str, quantity: int, reason: Reason) -> None:
         self.order = order
@@ -74,7 +74,7 @@ class Trade(Record):
     """Numbers start from 1 each day."""
 
     __slots__ = ("at", "buy", "how", "number", "price", "quantity", "sell", "symbol")
-    __match_args__ = ("number", "symbol", "quantity", "price", "buy", "sell", "at", "how")
+    __match_args__: ClassVar = ("number", "symbol", "quantity", "price", "buy", "sell", "at", "how")
 
     def __init__(
         self, number: int, symbol: str, quantity: int, price: int, buy: Party, sell: Party, at: datetime, how: How
