@@ -1,5 +1,6 @@
 """The `taswiya` command."""
 
+import gc
 import os
 import signal
 import sys
@@ -15,6 +16,8 @@ from taswiya.interruption import abandon, on_stop_signals
 from taswiya.streams import prepare_streams
 
 WRONG_CALL = 2
+# At Python's own 700, starting up and migrating spend much of their time collecting garbage that is not there.
+YOUNG_OBJECTS = 50_000
 
 
 def main() -> None:
@@ -22,6 +25,7 @@ def main() -> None:
         # In such a locale Arabic arguments and file names arrive as noise.
         os.execve(sys.executable, sys.orig_argv, {**os.environ, "PYTHONUTF8": "1"})
     os.environ["DJANGO_SETTINGS_MODULE"] = "taswiya.settings"
+    gc.set_threshold(YOUNG_OBJECTS)
     prepare_streams()
     on_stop_signals(abandon)
     try:

@@ -1,14 +1,17 @@
+import gc
 from pathlib import Path
 
 import pytest
 from django.db import connection
 from hypothesis import settings
 
+from taswiya.cli import YOUNG_OBJECTS
 from tests.cycle import Cycle
 from tests.defaults import Failing
 from tests.fund import Fund
 from tests.market import OPENING, TestMarket, day
 
+gc.set_threshold(YOUNG_OBJECTS)
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
 
