@@ -4,10 +4,10 @@ from typing import Any
 from django.contrib.auth.models import AbstractUser
 from django.db import models
 from django.db.models.functions import Now
-from django.utils.translation import get_language
 from django.utils.translation import gettext_lazy as _
 
 from foundation.audit import Actor
+from foundation.language import in_own_language
 from foundation.schema import append_only, never_deleted
 from foundation.tables.text import code_key
 
@@ -65,7 +65,7 @@ class Member(models.Model):
 
     @property
     def local_name(self) -> str:
-        return self.name_ar if self.name_ar and get_language() == "ar" else self.name
+        return in_own_language(self.name, self.name_ar)
 
     @property
     def began_trading(self) -> date | None:

@@ -2,11 +2,11 @@ from decimal import Decimal
 from typing import Any
 
 from django.db import models
-from django.utils.translation import get_language
 from django.utils.translation import gettext_lazy as _
 
 from brokers.models import Member
 from depository import guards
+from foundation.language import in_own_language
 from foundation.models import Journal
 from foundation.money import plain, scale_of
 from foundation.schema import append_only, never_deleted, price_field
@@ -56,7 +56,7 @@ class Security(models.Model):
 
     @property
     def local_name(self) -> str:
-        return self.name_ar if self.name_ar and get_language() == "ar" else self.name
+        return in_own_language(self.name, self.name_ar)
 
 
 class Investor(models.Model):

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from django.utils.translation import get_language_bidi, gettext
+from django.utils.translation import get_language, get_language_bidi, gettext
 
 from foundation.messages import Message
 
@@ -14,3 +14,7 @@ def say(message: Message | dict[str, Any], *, on_page: bool = False) -> str:
     if on_page and get_language_bidi():
         return message.render(gettext, "\u2068{}\u2069".format)
     return message.render(gettext)
+
+
+def in_own_language(name: str, name_ar: str) -> str:
+    return name_ar if name_ar and get_language() == "ar" else name

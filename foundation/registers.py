@@ -14,6 +14,16 @@ from foundation.messages import Message, Refusal
 M = TypeVar("M", bound=Model)
 
 
+def row_differs(column: str, value: object, line: int) -> Message:
+    return Message(
+        "row_differs",
+        "{column} {value} is also on line {other}, with different contents.",
+        column=column,
+        value=value,
+        other=line,
+    )
+
+
 @dataclass(frozen=True)
 class Register(Generic[M]):
     """`check` sees each row's record as it would be, with its changes, and may refuse it."""
@@ -51,13 +61,7 @@ class Register(Generic[M]):
 
     def _check_repeat(self, identity: object, values: dict[str, Any], line: int, first: dict[str, Any]) -> None:
         if values != first:
-            raise Refusal(
-                "row_differs",
-                "{column} {value} is also on line {other}, with different contents.",
-                column=self.key_column,
-                value=identity,
-                other=line,
-            )
+            raise Refusal.of(row_differs(self.key_column, identity, line))
 
     def _apply(self, record: M, values: dict[str, Any], job: Job) -> Changes:
         changes = {name: (getattr(record, name), new) for name, new in values.items() if getattr(record, name) != new}

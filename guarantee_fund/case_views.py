@@ -58,7 +58,7 @@ def default_page(request: HttpRequest, number: int) -> HttpResponse:
         "whole": {"label": _("Paid by the Fund") if case.paid_on else _("Shortfall"), "amount": shown["shortfall"]},
         "steps": list(_steps(case.amount, layers)),
         "securities": list(_by_symbol(shown)),
-        "may_sell": user_of(request).may_change and not case.closed_on,
+        "may_act": user_of(request).may_change and not case.closed_on,
         "percent": rule_of(case, "default.possession"),
     }
     return render_page(request, "guarantee_fund/default.html", f"{_('Default')} {number}", context)

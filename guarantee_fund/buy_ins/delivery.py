@@ -45,7 +45,9 @@ def pay(sale: HeldSale, kind: str, member_id: int, units: int, amount: Money, du
 
 def close_those_covered(buy_ins: Iterable[BuyIn], clock: Clock) -> None:
     """One that wants nothing more ends at the cut-off of its last payment. The surplus marks that, even if nil."""
-    covered = BuyIn.objects.filter(pk__in=[each.pk for each in buy_ins if not each.wanted])
+    if not (numbers := [each.pk for each in buy_ins if not each.wanted]):
+        return
+    covered = BuyIn.objects.filter(pk__in=numbers)
     soonest, surpluses = clock.next("cut_off"), []
     ended: dict[str, list[int]] = defaultdict(list)
     for buy_in in covered.select_related("sale__security").prefetch_related("sale__adjustments"):

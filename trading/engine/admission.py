@@ -25,7 +25,7 @@ def admit(new: New, market: Market) -> tuple[Half, int | None, Terms]:
     checks.check_names(new.order, new.member, market)
     half = checks.half_for(new.side, listing)
     if new.origin not in market.rulebook.origins:
-        raise Refusal("incomplete_order", "An order needs {what}.", what="origin")
+        raise checks.incomplete("origin")
     for name in (terms.type, terms.validity, *(() if terms.minimum is None else ("minimum",))):
         check_offered(name, listing, market)
     if terms is not PLAIN:

@@ -8,7 +8,7 @@ from trading.engine.book import Order, portion_of
 from trading.engine.calls import publish
 from trading.engine.commands import Amend, Confirm, Terms
 from trading.engine.entry import watch_expiry
-from trading.engine.events import Accepted, Amended
+from trading.engine.events import Amended
 from trading.engine.matching import place
 from trading.engine.placing import lift
 from trading.engine.rulebook import Change
@@ -19,6 +19,7 @@ from trading.engine.terms import (
     check_offered,
     check_stops_limit,
     check_trigger,
+    conflict,
     with_last_day,
 )
 
@@ -102,9 +103,9 @@ def _with_validity(terms: Terms, command: Amend, order: Order, market: Market) -
     if validity == terms.validity and not is_dated:
         return terms
     if validity not in LASTING or terms.validity not in LASTING:
-        raise Refusal("conflicting_terms", "{one} cannot go with {other}.", one=validity, other=terms.validity)
+        raise conflict(validity, terms.validity)
     if is_dated and validity != "gtd":
-        raise Refusal("conflicting_terms", "{one} cannot go with {other}.", one="until", other=validity)
+        raise conflict("until", validity)
     if not any(validity in phase.orders for _, phase in order.half.listing.session):
         check_offered(validity, order.half.listing, market)
     until = command.until or (terms.until if validity == terms.validity else None)
@@ -137,7 +138,6 @@ def confirm(command: Confirm, market: Market) -> None:
         check_offered(name, listing, market)
     order = lift(order, market)
     order.rank, order.since = market.next_rank(), market.now
-    market.serial += 1
-    market.events.append(Accepted(command.order, market.serial))
+    market.accept(command.order)
     place(order, market, is_confirmed=True)
     publish(listing, market)

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from trading.engine.auction import NO_TRADE, Curves, Outcome
 from trading.engine.book import Half, Order, by_rank
 from trading.engine.checks import is_beyond
-from trading.engine.events import Theoretical, Trade
+from trading.engine.events import Theoretical
 from trading.engine.limits import draw_curves
 from trading.engine.matching import meet_book, note_prices, run_stops, trigger
 from trading.engine.placing import joins_call, lift, remove
@@ -80,10 +80,7 @@ def uncross(listing: Listing, market: Market) -> int | None:
     listing.curves, listing.theoretical = None, NO_TRADE
     if price is not None:
         for buy, sell, quantity in _paired(*(_allot(half, volume, market) for half in (listing.buys, listing.sells))):
-            market.trades += 1
-            market.events.append(
-                Trade(market.trades, listing.symbol, quantity, price, buy, sell, market.now, "auction")
-            )
+            market.trade(listing.symbol, quantity, price, buy, sell, "auction")
     for order in [order for order in listing.orders() if _ends_with_auction(order, listing)]:
         remove(order, "unfilled", market)
     if price is not None:

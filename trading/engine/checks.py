@@ -65,16 +65,20 @@ def not_now(what: object, listing: Listing, *, is_status: bool) -> Refusal:
     )
 
 
+def incomplete(what: str) -> Refusal:
+    return Refusal("incomplete_order", "An order needs {what}.", what=what)
+
+
 def check_names(order: str, member: str, market: Market) -> None:
     if not order or not member:
-        raise Refusal("incomplete_order", "An order needs {what}.", what="member" if order else "order")
+        raise incomplete("member" if order else "order")
     if order in market.orders:
         raise Refusal("duplicate_order", "There is already an order {order}.", order=order)
 
 
 def half_for(side: str, listing: Listing) -> Half:
     if side not in listing.halves:
-        raise Refusal("incomplete_order", "An order needs {what}.", what="side")
+        raise incomplete("side")
     return listing.halves[side]
 
 
@@ -104,7 +108,7 @@ def check_quantity(quantity: Any, listing: Listing, what: str = "quantity") -> N
 def check_tick(price: Any, market: Market, what: str = "price") -> int:
     ticks = market.rulebook.ticks
     if price is None:
-        raise Refusal("incomplete_order", "An order needs {what}.", what=what)
+        raise incomplete(what)
     if type(price) not in (int, Fraction) or not 0 < price <= ticks.ceiling:
         raise Refusal(
             "bad_price", "{what} must be above zero and at most {most}.", what=what, most=shown(ticks.ceiling, market)
@@ -128,7 +132,7 @@ def check_price(price: Any, half: Half, market: Market) -> None:
         check_within(price, limits, market)
     if len(half.allowed) < _PRICES_REMEMBERED:
         half.allowed.add(price)
-    if half.listing.phase.mode == "at_last":
+    if half.listing.is_at_last:
         check_at_last(price, half.listing, market)
 
 

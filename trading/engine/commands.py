@@ -171,9 +171,14 @@ class Purge(NamedTuple):
     order: str | None = None
 
 
-MembersCommand = New | Amend | Cancel | Confirm | Cross | Declare | Decline
 Command = (
-    MembersCommand
+    New
+    | Amend
+    | Cancel
+    | Confirm
+    | Cross
+    | Declare
+    | Decline
     | AddSecurity
     | BeginDay
     | Advance

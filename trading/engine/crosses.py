@@ -16,13 +16,13 @@ def cross(command: Cross, market: Market) -> None:
     checks.check_names(name, member, market)
     checks.check_quantity(quantity, listing)
     checks.check_within(checks.check_tick(price, market), listing.limits, market)
-    if listing.phase.mode == "at_last":
+    if listing.is_at_last:
         checks.check_at_last(price, listing, market)
     checks.check_two_accounts(buy_account, sell_account)
     _check_spread(price, listing, market)
     negotiated.accept(name, market)
     buy, sell = Party(name, member, buy_account), Party(name, member, sell_account)
-    negotiated.trade(symbol, quantity, price, buy, sell, "cross", market)
+    market.trade(symbol, quantity, price, buy, sell, "cross")
     note_prices(price, price, listing, market)
     run_stops((price, price), listing, market)
 

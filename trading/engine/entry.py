@@ -11,11 +11,9 @@ from trading.engine.checks import MOST_UNITS
 from trading.engine.commands import PLAIN, Cancel, New, Terms
 from trading.engine.matching import execute, place, run_stops
 from trading.engine.placing import finish, remove, rest, withdraw
-from trading.engine.records import Accepted, Party
+from trading.engine.records import Party
 from trading.engine.state import Market
-from trading.engine.terms import (
-    expiry_of,
-)
+from trading.engine.terms import expiry_of
 
 
 def take_new(new: New, market: Market) -> None:
@@ -48,11 +46,10 @@ def enter(
     ):
         new = New(name, symbol, party.member, side, quantity, price, terms, origin, party.account)
         half, price, terms = admit(new, market)
-    market.serial += 1
     order = Order(party, rank_of_origin or 0, half, quantity, price, terms, market.next_rank(), market.now)
     order.entered = entered
     market.orders[name] = order
-    market.events.append(Accepted(name, market.serial))
+    market.accept(name)
     listing = half.listing
     if terms is not PLAIN or not listing.takes_plain or not listing.is_matching:
         watch_expiry(order, market)

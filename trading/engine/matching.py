@@ -9,7 +9,7 @@ from trading.engine.events import Held, OpeningPrice, Triggered
 from trading.engine.limits import limits_at, set_limits
 from trading.engine.placing import finish, lift, remove, rest, set_aside
 from trading.engine.prices import Limits
-from trading.engine.records import How, Trade
+from trading.engine.records import How
 from trading.engine.state import Listing, Market
 from trading.engine.terms import IMMEDIATE
 
@@ -82,8 +82,7 @@ def execute(order: Order, market: Market, *, is_confirmed: bool = False) -> Trad
         resting, quantity = other.fill_first(level, order.left, market, began)
         buy, sell = (order.party, resting.party) if half.is_buy else (resting.party, order.party)
         order.left -= quantity
-        market.trades += 1
-        market.events.append(Trade(market.trades, listing.symbol, quantity, price, buy, sell, market.now, how))
+        market.trade(listing.symbol, quantity, price, buy, sell, how)
         first, last, low, high = first or price, price, min(low, price), max(high, price)
     else:
         if not order.left:

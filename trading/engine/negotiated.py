@@ -4,7 +4,7 @@ from foundation.messages import Refusal
 from trading.engine import checks
 from trading.engine.commands import Declare, Decline
 from trading.engine.prices import Limits, limits_around
-from trading.engine.records import Accepted, How, Party, Reason, Removed, Trade
+from trading.engine.records import Party, Reason, Removed
 from trading.engine.state import Listing, Market
 
 
@@ -24,7 +24,7 @@ def declare(command: Declare, market: Market) -> None:
         return
     sides = [Party(each.order, each.member, each.account) for each in (command, other)]
     buy, sell = sides if command.side == "buy" else reversed(sides)
-    trade(command.symbol, command.quantity, command.price, buy, sell, "negotiated", market)
+    market.trade(command.symbol, command.quantity, command.price, buy, sell, "negotiated")
 
 
 def _check(command: Declare, listing: Listing, market: Market) -> None:
@@ -32,7 +32,7 @@ def _check(command: Declare, listing: Listing, market: Market) -> None:
     checks.check_names(command.order, command.member, market)
     checks.half_for(command.side, listing)
     if not command.counterparty:
-        raise Refusal("incomplete_order", "An order needs {what}.", what="counterparty")
+        raise checks.incomplete("counterparty")
     checks.check_quantity(command.quantity, listing)
     price, limits = checks.check_tick(command.price, market), _limits(listing, market)
     if not limits.lower <= price <= limits.upper:
@@ -78,13 +78,7 @@ def _deal(declared: Declare) -> tuple[object, ...]:
 
 def accept(name: str, market: Market) -> None:
     market.orders[name] = None
-    market.serial += 1
-    market.events.append(Accepted(name, market.serial))
-
-
-def trade(symbol: str, quantity: int, price: int, buy: Party, sell: Party, how: How, market: Market) -> None:
-    market.trades += 1
-    market.events.append(Trade(market.trades, symbol, quantity, price, buy, sell, market.now, how))
+    market.accept(name)
 
 
 def waiting(name: str, market: Market) -> Declare | None:

@@ -29,7 +29,11 @@ def advance(command: Advance, market: Market) -> None:
 
 def check_ahead(hour: time, market: Market) -> None:
     if market.at(hour) < market.now:
-        raise Refusal("clock_went_back", "The market's clock has already reached {time}.", time=market.now)
+        raise _too_late(market)
+
+
+def _too_late(market: Market) -> Refusal:
+    return Refusal("clock_went_back", "The market's clock has already reached {time}.", time=market.now)
 
 
 def _run_to(moment: datetime, market: Market) -> None:
@@ -43,7 +47,7 @@ def begin_day(command: BeginDay, market: Market) -> None:
     """The day before runs to its end first. Each closing price becomes the reference."""
     day, next_day = command
     if not market.day < day < (next_day or LATEST) <= LATEST:
-        raise Refusal("clock_went_back", "The market's clock has already reached {time}.", time=market.now)
+        raise _too_late(market)
     _run_to(datetime.combine(day, time()), market)
     market.day, market.next_day, market.trades = day, next_day or day + DAY, 0
     for listing in market.listings.values():

@@ -12,6 +12,7 @@ from trading.engine.book import Half, Order
 from trading.engine.commands import AddSecurity, Declare, Status
 from trading.engine.events import Event
 from trading.engine.prices import Limits, limits_around
+from trading.engine.records import Accepted, How, Party, Trade
 from trading.engine.rulebook import Rulebook
 
 Aside = Literal["outside_limits", "awaiting_auction", "held"]
@@ -89,6 +90,14 @@ class Market:
     def next_rank(self) -> int:
         self.rank += 1
         return self.rank
+
+    def accept(self, name: str) -> None:
+        self.serial += 1
+        self.events.append(Accepted(name, self.serial))
+
+    def trade(self, symbol: str, quantity: int, price: int, buy: Party, sell: Party, how: How) -> None:
+        self.trades += 1
+        self.events.append(Trade(self.trades, symbol, quantity, price, buy, sell, self.now, how))
 
     def set_alarm(self, at: datetime, alarm: Alarm, subject: Any, *, is_expiry: bool = True) -> None:
         """At one moment, phases and reopenings come before expiries, and each in the order in which they were set."""

@@ -7,7 +7,7 @@ from types import NoneType
 from foundation.calendar import DAY, month_end, months_before
 from foundation.messages import Refusal
 from trading.engine.book import Half
-from trading.engine.checks import check_quantity, check_tick, not_now, not_offered, shown
+from trading.engine.checks import check_quantity, check_tick, incomplete, not_now, not_offered, shown
 from trading.engine.commands import Terms
 from trading.engine.state import Listing, Market
 
@@ -43,7 +43,11 @@ def check_together(terms: Terms, price: int | None, market: Market) -> None:
     )
     for one, other, is_conflict in conflicts:
         if is_conflict:
-            raise Refusal("conflicting_terms", "{one} cannot go with {other}.", one=one, other=other)
+            raise conflict(one, other)
+
+
+def conflict(one: str, other: str) -> Refusal:
+    return Refusal("conflicting_terms", "{one} cannot go with {other}.", one=one, other=other)
 
 
 def check_minimum(minimum: int, quantity: int, listing: Listing) -> None:
@@ -109,7 +113,7 @@ def with_last_day(terms: Terms, market: Market) -> Terms:
 
 def _check_expiry(terms: Terms, longest: date, market: Market) -> None:
     if type(terms.until) is not date or type(terms.until_time) not in (time, NoneType):
-        raise Refusal("incomplete_order", "An order needs {what}.", what="until")
+        raise incomplete("until")
     if terms.until_time is not None and not market.rulebook.has_expiry_time:
         raise not_offered("until_time")
     if terms.until < market.day or (expiry_of(terms) or datetime.max) <= market.now:  # noqa: DTZ901

@@ -45,8 +45,6 @@ class Interpreter:
     engine: Engine
     securities: dict[str, AddSecurity]
     day: date
-    _symbols: dict[str | None, str] = field(default_factory=dict)
-    _members: dict[str | None, str] = field(default_factory=dict)
     _origins: dict[str, str] = field(default_factory=dict)
     _first_spellings: dict[str, str] = field(default_factory=dict)
     _prices: dict[Decimal | None, Any] = field(default_factory=lambda: {None: None})
@@ -138,12 +136,8 @@ class Interpreter:
         return self._prices[price]
 
     def _symbol(self, text: str | None) -> str:
-        if text not in self._symbols:
-            security = self.securities.get(code_key(text or ""))
-            self._symbols[text] = security.symbol if security else text or ""
-        return self._symbols[text]
+        security = self.securities.get(code_key(text or ""))
+        return security.symbol if security else text or ""
 
     def _member(self, text: str | None) -> str:
-        if text not in self._members:
-            self._members[text] = self._first_spellings.setdefault(code_key(text), text) if text else ""
-        return self._members[text]
+        return self._first_spellings.setdefault(code_key(text), text) if text else ""

@@ -4,6 +4,7 @@ from fractions import Fraction
 from typing import Any
 
 from foundation.messages import Message
+from foundation.registers import row_differs
 from foundation.tables.reader import Reading
 from foundation.tables.text import code_key
 from trading.engine.commands import AddSecurity, Command, SetThresholds
@@ -22,7 +23,7 @@ def list_securities(reading: Reading, engine: Engine) -> dict[str, AddSecurity]:
         first_line, first = seen.setdefault(key := code_key(row["symbol"]), (line, row))
         if first is not row:
             if {**first, "symbol": key} != {**row, "symbol": key}:
-                reading.findings.error(name, line, _repeated(row, first_line))
+                reading.findings.error(name, line, row_differs("symbol", row["symbol"], first_line))
             continue
         security = _security(row, listed, engine)
         commands: list[Command] = [security]
@@ -50,16 +51,6 @@ def _security(row: Row, listed: dict[str, AddSecurity], engine: Engine) -> AddSe
         is_floated=row["floated"] == "yes",
         underlying=share.symbol if share else underlying,
         issue_price=row["issue_price"] and rulebook.in_units(row["issue_price"]),
-    )
-
-
-def _repeated(row: Row, line: int) -> Message:
-    return Message(
-        "row_differs",
-        "{column} {value} is also on line {other}, with different contents.",
-        column="symbol",
-        value=row["symbol"],
-        other=line,
     )
 
 
