@@ -8,7 +8,7 @@ from django.utils.translation import gettext_lazy as _
 
 from foundation.audit import Actor
 from foundation.language import in_own_language
-from foundation.schema import append_only, never_deleted
+from foundation.schema import amount_field, append_only, never_deleted
 from foundation.tables.text import code_key
 
 FUND_KIND = "fund"
@@ -43,6 +43,7 @@ class Member(models.Model):
     bic = models.CharField(_("BIC"), max_length=11, blank=True)
     email = models.CharField(_("email address"), max_length=200, blank=True, db_default="", default="")
     terminated_on = models.DateField(null=True, editable=False)
+    settlement_limit = amount_field(null=True, editable=False, help_text="The most that it may owe for its purchases.")
 
     objects = MembersOnly()
     with_fund = models.Manager["Member"]()

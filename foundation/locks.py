@@ -6,6 +6,14 @@ from enum import IntEnum
 
 from django.db import connection
 
+# A sequence that counts each taking of Lock.RECORDS. While it stands still, what was read of the records still holds.
+TURNS = "foundation_turns"
+
+_HOLDERS = """
+    SELECT 1 FROM pg_locks JOIN pg_database ON pg_database.oid = database
+    WHERE locktype = 'advisory' AND classid = %s AND objid = 0 AND granted AND datname = current_database()
+"""
+
 
 class Lock(IntEnum):
     """Take them in this order."""
@@ -13,6 +21,8 @@ class Lock(IntEnum):
     SCHEMA = 1
     TIMETABLE = 2
     UPLOAD = 3
+    # Held by the one process that matches orders. Only that process waits for it.
+    ENGINE = 6
     # Contracts, nets, holdings, cash and requirements, and the members, securities, rules and calendar behind them.
     RECORDS = 4
     OUTBOX = 5
@@ -22,8 +32,22 @@ def lock(name: Lock) -> None:
     """Wait for a lock, and hold it to the end of the transaction."""
     if not connection.in_atomic_block:
         raise RuntimeError(f"The {name.name} lock would end at once outside a transaction.")
+    turn = f"nextval('{TURNS}')" if name == Lock.RECORDS else ""
     with connection.cursor() as cursor:
-        cursor.execute("SELECT pg_advisory_xact_lock(%s, 0)", [name.value])
+        cursor.execute(f"SELECT {turn} FROM pg_advisory_xact_lock(%s, 0)", [name.value])
+
+
+def try_lock(name: Lock) -> bool:
+    """Take a lock to the end of the transaction if it is free, and say whether it was."""
+    with connection.cursor() as cursor:
+        cursor.execute("SELECT pg_try_advisory_xact_lock(%s, 0)", [name.value])
+        return bool(cursor.fetchone()[0])
+
+
+def is_held(name: Lock) -> bool:
+    with connection.cursor() as cursor:
+        cursor.execute(_HOLDERS, [name.value])
+        return bool(cursor.fetchone())
 
 
 @contextmanager

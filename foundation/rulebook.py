@@ -33,6 +33,14 @@ def _count(text: str) -> int:
     return int(_matching(r"[1-9]\d?", text))
 
 
+def _large_count(text: str) -> int:
+    return int(_matching(r"[1-9]\d{0,5}", text))
+
+
+def _trading_rulebook(text: str) -> str:
+    return _matching("amman|amman-classic|qatar", text)
+
+
 def _amount(text: str) -> Decimal:
     return Decimal(_matching(r"\d{1,15}(\.\d{1,9})?", text))
 
@@ -184,6 +192,11 @@ DEFINITIONS = {
     "fund.year_closes": _optional(translatable("The Fund's year is closed on"), _day_of_year, "12-31 | 01-15"),
     "fund.report_months": _optional(translatable("Months to submit the annual report"), _count, "3"),
     "exit.days": _optional(translatable("Days before a former member's collateral returns"), _count, "30"),
+    "market.live": _optional(translatable("Orders are matched here"), _yes_or_no, "yes | no"),
+    "market.rulebook": _optional(translatable("Trading rulebook"), _trading_rulebook, "amman | amman-classic | qatar"),
+    "market.orders_a_second": _optional(translatable("Most orders a second from one member"), _large_count, "200"),
+    "margin.initial": _optional(translatable("Least initial margin, %"), _percentage, "60"),
+    "margin.maintenance": _optional(translatable("Least maintenance margin, %"), _percentage, "30"),
     "mail.commission": _optional(translatable("The Commission's email address"), _address, "name@example.org | none"),
     "mail.market": _optional(translatable("The Market's email address"), _address, "name@example.org | none"),
 }

@@ -19,7 +19,7 @@ from django.utils.translation.template import templatize
 
 ROOT = Path(__file__).resolve().parents[1]
 PO = ROOT / "taswiya/locale/ar/LC_MESSAGES/django.po"
-PACKAGES = ("taswiya", "guarantee_fund", "settlement", "trading", "depository", "brokers", "foundation")
+PACKAGES = ("taswiya", "guarantee_fund", "exchange", "settlement", "trading", "depository", "brokers", "foundation")
 
 # Which argument of each function holds the sentence.
 POSITIONS = {

@@ -27,6 +27,7 @@ if PUBLIC_URL:
 INSTALLED_APPS = [
     "taswiya",
     "guarantee_fund",
+    "exchange",
     "settlement",
     "trading",
     "depository",
@@ -80,6 +81,7 @@ DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
 UPKEEP = ["guarantee_fund.routine.keep_up", "settlement.cycle.upkeep.keep_up"]
 
+EARMARKS: list[str] = []
 SMTP_URL, MAIL_FROM = environment.smtp_url(), environment.mail_from()
 
 AUTH_USER_MODEL = "brokers.User"

@@ -74,6 +74,7 @@ class Contract(models.Model):
     is_cancelled = models.BooleanField(db_default=False)
     buyer_decision = models.CharField(max_length=8, choices=Decision, null=True)
     seller_decision = models.CharField(max_length=8, choices=Decision, null=True)
+    how = models.CharField(max_length=16, null=True, help_text="How the engine matched it. Empty if it was loaded.")
     reverses = models.DateField(null=True, help_text="The trade date of a contract cancelled after its final net.")
 
     class Meta:
@@ -132,3 +133,18 @@ class Amendment(models.Model):
 
     def __str__(self) -> str:
         return f"{self.trade_date} {self.number} {self.kind}"
+
+
+class RulebookChange(models.Model):
+    """The Exchange's own entries, such as its hours, which replace the trading rulebook's from a date on."""
+
+    since = models.DateField()
+    text = models.TextField(blank=True, help_text="TOML. It replaces every earlier change.")
+    source = models.TextField()
+
+    class Meta:
+        ordering = ["since", "id"]
+        triggers = [append_only()]
+
+    def __str__(self) -> str:
+        return str(self.since)

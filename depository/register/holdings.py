@@ -5,6 +5,7 @@ from typing import Any
 from django.db.models import Q, QuerySet
 
 from depository.models import Account, Entry, Restriction, State
+from depository.register.earmarks import earmarks
 from depository.register.pending import open_batches
 from foundation.bulk import SqlRows
 from foundation.calendar import LATEST
@@ -26,10 +27,13 @@ HOLDING_COLUMNS = (
 )
 MOVEMENT_COLUMNS = ("date", "journal", "event", "member", "account", "symbol", "state", "quantity", "reference")
 
-_SETTLED = "SELECT account_id, security_id, free, pledged, liened, frozen, 0, 0 FROM depository_holding"
+_SETTLED = """
+    SELECT account_id, security_id, free, pledged, liened, frozen, 0, 0, 0 FROM depository_holding
+    UNION ALL SELECT account_id, security_id, 0, 0, 0, 0, 0, 0, units FROM ({earmarks}) marked
+"""
 _BY_STATE = ", ".join(f"CASE state WHEN '{state}' THEN quantity ELSE 0 END" for state in State.values)
 _SETTLED_ON = f"""
-    SELECT account_id, security_id, {_BY_STATE}, 0, 0
+    SELECT account_id, security_id, {_BY_STATE}, 0, 0, 0
     FROM depository_entry JOIN foundation_journal journal ON journal.id = journal_id WHERE business_date <= %s
 """
 _HOLDINGS = """
@@ -38,13 +42,13 @@ _HOLDINGS = """
     FROM (
         SELECT account_id, security_id, sum(free) AS free_units, sum(pledged) AS pledged_units,
                sum(liened) AS liened_units, sum(frozen) AS frozen_units, sum(incoming) AS pending_in,
-               sum(outgoing) AS pending_out
+               sum(outgoing) AS pending_out, sum(earmarked) AS earmarked
         FROM (
             {settled}
             UNION ALL
-            SELECT account_id, security_id, 0, 0, 0, 0, incoming, outgoing - suspended FROM depository_pending
+            SELECT account_id, security_id, 0, 0, 0, 0, incoming, outgoing - suspended, 0 FROM depository_pending
             WHERE batch_id = ANY(%s::int[]) AND noted_on <= %s
-        ) units (account_id, security_id, free, pledged, liened, frozen, incoming, outgoing)
+        ) units (account_id, security_id, free, pledged, liened, frozen, incoming, outgoing, earmarked)
         WHERE account_id IN ({chosen}) GROUP BY account_id, security_id
     ) summed
     JOIN depository_account account ON account.id = account_id
@@ -76,7 +80,7 @@ def holdings(selection: Selection, accounts: QuerySet[Account] | None = None) ->
     accounts = Account.objects.all() if accounts is None else accounts
     accounts = accounts if selection.member_id is None else accounts.filter(member=selection.member_id)
     chosen, parameters = accounts.order_by().values("id").query.sql_with_params()
-    settled = _SETTLED_ON if selection.on else _SETTLED
+    settled = _SETTLED_ON if selection.on else _SETTLED.format(earmarks=earmarks())
     dates = [selection.on] if selection.on else []
     query = _HOLDINGS.format(settled=settled, chosen=chosen)
     return SqlRows(query, [*dates, open_batches(selection.on), selection.on or LATEST, *parameters], _ORDER)
@@ -88,10 +92,10 @@ def _within(rows: QuerySet[Any, Any], selection: Selection, accounts: QuerySet[A
 
 
 def holding_row(found: dict[str, Any]) -> dict[str, Any]:
-    """Settled units that a sale will deliver are reserved, and not free."""
+    """Settled units that a sale will deliver, or that are earmarked, are reserved, and not free."""
     units = {state: int(found[f"{state}_units"]) for state in State.values}
     pending = {name: int(found[name]) for name in ("pending_in", "pending_out")}
-    reserved = min(units["free"], pending["pending_out"])
+    reserved = min(units["free"], pending["pending_out"] + int(found["earmarked"]))
     return {
         "member": found["member"],
         "account": found["number"],

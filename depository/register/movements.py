@@ -5,6 +5,7 @@ from datetime import date
 from django.db import transaction
 
 from depository.models import Account, Holding, Restriction, Security, State
+from depository.register.earmarks import earmarked_units
 from depository.register.ledger import Event, Line, post
 from depository.register.pending import reserved_units
 from foundation import audit
@@ -29,9 +30,9 @@ def _check_positive(quantity: int) -> None:
 
 
 def free_units(account: Account, security: Security) -> int:
-    """Those that are neither restricted nor reserved for a sale."""
+    """Those that are neither restricted nor reserved for a sale or an order."""
     held = Holding.objects.filter(account=account, security=security).values_list("free", flat=True).first() or 0
-    return max(0, held - reserved_units(account, security))
+    return max(0, held - reserved_units(account, security) - earmarked_units(account.pk, security.pk))
 
 
 def check_not_the_funds(account: Account) -> None:

@@ -221,6 +221,6 @@ def _reverse(contract: Contract, own: TradeDay, clock: Clock) -> TradeDay:
         setattr(opposite, other, getattr(contract, one))
     opposite.trade_date, opposite.reverses = day.date, own.date
     opposite.number, opposite.leading_zeros = f"R{own.date:%Y%m%d}-{contract.written_number}", 0
-    opposite.load, opposite.line, opposite.time = None, None, None
+    opposite.load, opposite.line, opposite.time, opposite.how = None, None, None, None
     opposite.save(force_insert=True)
     return day

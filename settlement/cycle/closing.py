@@ -23,7 +23,9 @@ _CLOSING_PRICES = """
     UPDATE depository_security SET close = price
     FROM (
         SELECT security_id, substr(max(chr(length(number)) || number), 2) AS number FROM trading_contract
-        WHERE trade_date = %(day)s AND NOT is_cancelled AND NOT is_direct AND reverses IS NULL GROUP BY security_id
+        WHERE trade_date = %(day)s AND NOT is_cancelled AND NOT is_direct AND reverses IS NULL
+            AND how IS DISTINCT FROM 'negotiated'
+        GROUP BY security_id
     ) last, LATERAL (
         SELECT price FROM trading_contract contract
         WHERE (trade_date, contract.security_id, contract.number) = (%(day)s, last.security_id, last.number)

@@ -32,10 +32,10 @@ _HALTS = ("suspended", "reserved", "forbidden")
 
 
 def read_trading_rulebook(name_or_file: str) -> Rulebook:
-    return read_toml(find_rulebook(name_or_file, BUILT_IN), lambda data: _rulebook(_extended(data)))
+    return read_toml(find_rulebook(name_or_file, BUILT_IN), lambda data: rulebook_from(extended(data)))
 
 
-def _extended(data: dict[str, Any]) -> dict[str, Any]:
+def extended(data: dict[str, Any]) -> dict[str, Any]:
     """A file that `extends` a built-in rulebook gives only the entries that differ."""
     if (name := data.pop("extends", None)) is None:
         return data
@@ -46,7 +46,7 @@ def _extended(data: dict[str, Any]) -> dict[str, Any]:
     return base | data | merged
 
 
-def _rulebook(data: dict[str, Any]) -> Rulebook:
+def rulebook_from(data: dict[str, Any]) -> Rulebook:
     checked_fields(data, "TOML", {"title": str, "places": int, **dict.fromkeys(_TABLES, dict)}, {})
     unit = 10 ** _count("TOML", "places", data["places"], PRICE_PLACES)
     phases = {name: _phase("phases", name, table) for name, table in data["phases"].items()}

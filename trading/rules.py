@@ -1,0 +1,25 @@
+"""The trading rulebook in force on a date: the one that the rule names, with the Exchange's latest change."""
+
+import tomllib
+from datetime import date
+from typing import Any
+
+from foundation.messages import Refusal
+from foundation.rules import Rules
+from trading.engine.rulebook import Rulebook
+from trading.engine.rulebook_file import extended, rulebook_from
+from trading.models import RulebookChange
+
+
+def entries_on(day: date, rules: Rules) -> dict[str, Any]:
+    """Every entry, as a file would have it."""
+    change = RulebookChange.objects.filter(since__lte=day).last()
+    try:
+        changed = tomllib.loads(change.text if change else "")
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        raise Refusal("bad_rulebook", "{file}: {cause}", file="TOML", cause=error) from None
+    return extended({"extends": rules.value("market.rulebook", day), **changed})
+
+
+def rulebook_on(day: date, rules: Rules) -> Rulebook:
+    return rulebook_from(entries_on(day, rules))
