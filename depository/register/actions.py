@@ -27,6 +27,15 @@ def _reference() -> forms.CharField:
     return forms.CharField(label=_("Reference"), max_length=200, help_text=_("The document or order behind this."))
 
 
+def _approval() -> forms.CharField:
+    return forms.CharField(
+        label=_("The financier's approval"),
+        max_length=200,
+        required=False,
+        help_text=_("Its reference, for units in a margin account."),
+    )
+
+
 class SymbolField(forms.CharField):
     def __init__(self, **options: Any) -> None:
         super().__init__(label=_("Symbol"), max_length=64, **options)
@@ -83,11 +92,7 @@ class RenameInvestor(OnInvestor):
         return accounts.rename_investor(self.cleaned_data["investor"], self.cleaned_data["investor_name"], by=by)
 
 
-class OnHolding(OnAccount):
-    symbol = SymbolField()
-    quantity = forms.IntegerField(label=_("Quantity"), min_value=1, max_value=MOST_UNITS)
-    reference = _reference()
-
+class OnKnownAccount(OnAccount):
     def clean_account(self) -> Account | None:
         if "member" not in self.cleaned_data:
             return None
@@ -95,9 +100,15 @@ class OnHolding(OnAccount):
             return account
         raise forms.ValidationError(_("The member has no such account."), code="unknown_account")
 
+
+class OnHolding(OnKnownAccount):
+    symbol = SymbolField()
+    quantity = forms.IntegerField(label=_("Quantity"), min_value=1, max_value=MOST_UNITS)
+    reference = _reference()
+
     def terms(self, on: date, by: Actor) -> dict[str, Any]:
         data = self.cleaned_data
-        named = {name: data[name] for name in ("account", "quantity", "reference")}
+        named: dict[str, Any] = {n: data[n] for n in ("account", "quantity", "reference", "approval") if n in data}
         return {**named, "security": data["symbol"], "on": on, "by": by}
 
 
@@ -117,6 +128,8 @@ class Withdraw(OnHolding):
     name = "withdraw"
     title = _("Withdraw units")
 
+    approval = _approval()
+
     def perform(self, *, on: date, by: Actor) -> Message:
         return movements.withdraw(**self.terms(on, by))
 
@@ -129,6 +142,7 @@ class Transfer(OnHolding):
 
     to_member = forms.CharField(label=_("To the member with the code"), max_length=64)
     to_account = forms.CharField(label=_("To the account"), max_length=64)
+    approval = _approval()
 
     def perform(self, *, on: date, by: Actor) -> Message:
         data = self.cleaned_data
@@ -157,6 +171,8 @@ class Restrict(OnHolding):
 
 class Pledge(Restrict):
     name, title, state = "pledge", _("Pledge units"), State.PLEDGED.value
+
+    approval = _approval()
 
 
 class Lien(Restrict):

@@ -56,8 +56,20 @@ def check_free(account: Account, security: Security, quantity: int) -> None:
         )
 
 
-def _book(event: Event, lines: list[Line], message: Message, on: date, by: Actor) -> Message:
+def _check_financier(account: Account, approval: str) -> None:
+    if account.kind == Account.Kind.MARGIN and not approval:
+        raise Refusal(
+            "needs_financier",
+            "{account} is a margin account. Its units are pledged, transferred or withdrawn only with the reference "
+            "of the financier's approval (Qatar 4.10.3).",
+            account=account,
+        )
+
+
+def _book(event: Event, lines: list[Line], message: Message, on: date, by: Actor, approval: str = "") -> Message:
     post(event, lines, on=on, reference=str(message.values["reference"]), by=by)
+    if approval:
+        message = Message(message.code, "{done}. The financier's approval: {approval}", done=message, approval=approval)
     audit.record(message, by=by)
     return message
 
@@ -78,25 +90,37 @@ def deposit(account: Account, security: Security, quantity: int, *, reference: s
 
 
 @transaction.atomic
-def withdraw(account: Account, security: Security, quantity: int, *, reference: str, on: date, by: Actor) -> Message:
+def withdraw(
+    account: Account, security: Security, quantity: int, *, reference: str, approval: str = "", on: date, by: Actor
+) -> Message:
     check_free(account, security, quantity)
+    _check_financier(account, approval)
     message = Message(
         "units.withdrawn",
         "Withdrawal of {quantity} {symbol} from {account} ({reference})",
         **_facts(account, security, quantity, reference),
     )
     lines = [Line(account.pk, security.pk, -quantity), Line(None, security.pk, quantity)]
-    return _book(Event.WITHDRAWAL, lines, message, on, by)
+    return _book(Event.WITHDRAWAL, lines, message, on, by, approval)
 
 
 @transaction.atomic
 def transfer(
-    account: Account, security: Security, quantity: int, *, to: Account, reference: str, on: date, by: Actor
+    account: Account,
+    security: Security,
+    quantity: int,
+    *,
+    to: Account,
+    reference: str,
+    approval: str = "",
+    on: date,
+    by: Actor,
 ) -> Message:
     if to == account:
         raise Refusal("same_account", "A transfer needs two different accounts.")
     check_not_the_funds(to)
     check_free(account, security, quantity)
+    _check_financier(account, approval)
     message = Message(
         "units.transferred",
         "Transfer of {quantity} {symbol} from {account} to {to}, free of payment ({reference})",
@@ -104,7 +128,7 @@ def transfer(
         **_facts(account, security, quantity, reference),
     )
     lines = [Line(account.pk, security.pk, -quantity), Line(to.pk, security.pk, quantity)]
-    return _book(Event.TRANSFER, lines, message, on, by)
+    return _book(Event.TRANSFER, lines, message, on, by, approval)
 
 
 @transaction.atomic
@@ -115,12 +139,15 @@ def restrict(
     *,
     state: str,
     reference: str,
+    approval: str = "",
     by_member: bool,
     on: date,
     by: Actor,
 ) -> Message:
     """Pledge free units, place a lien on them, or freeze them."""
     check_free(account, security, quantity)
+    if state == State.PLEDGED:
+        _check_financier(account, approval)
     Restriction.objects.create(
         account=account,
         security=security,
@@ -138,7 +165,7 @@ def restrict(
         **_facts(account, security, quantity, reference),
     )
     lines = [Line(account.pk, security.pk, -quantity), Line(account.pk, security.pk, quantity, state)]
-    return _book(Event.RESTRICTION, lines, message, on, by)
+    return _book(Event.RESTRICTION, lines, message, on, by, approval)
 
 
 @transaction.atomic

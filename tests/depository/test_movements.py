@@ -33,7 +33,7 @@ def test_a_holding_is_shown_as_it_stood_on_any_date(register):
     register.perform("pledge", **HOLDING, quantity=100)
     register.run_until("2025-02-05 09:00")
     register.perform("transfer", **HOLDING, **TO_CUSTODY, quantity=900)
-    register.perform("withdraw", member="A", account="102", symbol="X", quantity=50)
+    register.perform("withdraw", member="A", account="102", symbol="X", quantity=50, approval="Letter 1")
 
     stood = [register.holdings(on=f"2025-02-0{n}").get("A/101 X") for n in range(1, 6)]
     assert stood == [None, (1000, 1000), (1000, 900), (1000, 900), (100, 0)]
@@ -66,6 +66,8 @@ def test_random_movements_agree_with_a_simple_model_and_units_add_up(register):
         kind = chance.choice(["deposit", "withdraw", "transfer", "transfer", "pledge"])
         (source, target), quantity = chance.sample(sorted(free), 2), chance.randint(1, 400)
         terms = dict(zip(("member", "account"), source.split("/"), strict=True)) | {"symbol": "X", "quantity": quantity}
+        if kind != "deposit" and source == "A/102":
+            terms["approval"] = "Letter 1"
         if kind == "transfer":
             terms |= dict(zip(("to_member", "to_account"), target.split("/"), strict=True))
         if kind != "deposit" and quantity > free[source]:
