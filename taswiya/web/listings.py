@@ -18,6 +18,7 @@ from brokers.listings import Field, Link, Listing
 from brokers.models import User
 from brokers.scope import SELECTION_PARAMETERS, SelectionForm, requested_selection, user_of
 from foundation.web.api import ReportRows, decimal_field
+from foundation.web.forms import refusals_on
 from foundation.web.paging import page_of, render_page
 from foundation.web.refusals import check_form
 from taswiya.catalogue import LISTINGS
@@ -64,7 +65,9 @@ def _page(listing: Listing, request: HttpRequest) -> HttpResponse:
         "buttons": _buttons(listing, user, request),
     }
     if form.is_valid() and status.is_valid():
-        records = listing.records(form.selection(), status.cleaned_data["status"])
+        records: Any = []
+        with refusals_on(form):
+            records = listing.records(form.selection(), status.cleaned_data["status"])
         if listing.newest_first:
             records = records.reverse() if isinstance(records, QuerySet) else records[::-1]
         page, allowed = page_of(request, records), {"", *actions_open_to(user)}
