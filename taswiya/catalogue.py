@@ -8,6 +8,8 @@ from brokers.actions import ChangeIban
 from depository import securities
 from depository.register import actions, opening
 from depository.register.holdings import holdings_report, movements_report
+from exchange.margin import actions as margin_actions
+from exchange.margin import records as margin
 from foundation import holidays
 from foundation.actions import SetRule
 from foundation.approvals import Action
@@ -51,7 +53,7 @@ LOADERS: dict[str, Loader] = {
 
 LISTINGS = {
     listing.name: listing
-    for records in (cycle, bank, collateral, defaults, forecast, buy_ins, membership, accounts, brokers)
+    for records in (cycle, bank, collateral, defaults, forecast, buy_ins, membership, accounts, brokers, margin)
     for listing in records.LISTINGS
 }
 
@@ -80,6 +82,7 @@ _ACTIONS: list[type[Action]] = [
     *fund.ACTIONS,
     *default_actions.ACTIONS,
     *buy_in_actions.ACTIONS,
+    *margin_actions.ACTIONS,
     StoreUpload,
 ]
 ACTIONS = {action.name: action for action in _ACTIONS}

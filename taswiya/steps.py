@@ -6,6 +6,7 @@ from datetime import date, time
 from functools import partial
 from typing import Any
 
+from exchange.margin.valuation import carry_settled_trades, value_margin_accounts
 from foundation.audit import TIMETABLE, Actor
 from foundation.calendar import DAY
 from foundation.messages import Message, translatable
@@ -114,9 +115,11 @@ STEPS = (
         keeps_order=True,
         when_held=partial(pursue_the_short, by=TIMETABLE),
     ),
+    _cycle("margin_cash", translatable("Carry margin balances"), _on_business_days("cut_off"), carry_settled_trades),
     _cycle("award", translatable("Award buy-ins"), _on_business_days("award"), award_buy_ins),
     _cycle("final_nets", translatable("Publish final nets"), _on_business_days("final_nets"), finalise_days),
     _cycle("close", translatable("Close the trade day"), _closing_time, close_day),
+    _cycle("margin", translatable("Value margin accounts"), _on_business_days("end_of_day"), value_margin_accounts),
     _cycle(
         "month_end", translatable("Issue last month's invoices and statements"), _first_business_day, _end_the_month
     ),

@@ -24,6 +24,7 @@ from settlement import history
 from settlement.bank.accounts import set_bank_account
 from taswiya.demo import bank, cast, files
 from taswiya.demo.fund import build_fund
+from taswiya.demo.margin import build_margin
 from taswiya.demo.register import build_register
 from taswiya.demo.trading import DEMO, load_generated
 from taswiya.home import Home
@@ -80,6 +81,7 @@ def build_demo(*, now: datetime, by: Actor, months: int = MONTHS) -> date:
     recalculate(as_of=days[-1], by=DEMO)
     build_register(opened_on=days[-1], today=today)
     build_fund(today=today)
+    build_margin(today=today)
     stray = bank.credit(
         today, "X1", Money(Decimal("1250.750"), market.currency), "Imaginary transfer, no reference", None
     )

@@ -1,5 +1,6 @@
 from datetime import UTC, datetime
 
+from exchange.margin.models import MarginCall
 from foundation.alerts import open_alerts
 from guarantee_fund.buy_ins.models import BuyIn
 from guarantee_fund.defaults.statement import open_defaults
@@ -33,6 +34,7 @@ def test_the_demo_keeps_trading_and_recalculating_and_its_samples_do_what_they_s
 
     default, buy_in = open_defaults().get(member__code="B40"), BuyIn.objects.get()
     assert (default.seizures.exists(), buy_in.wanted, buy_in.fills.count()) == (True, 7500, 1)
+    assert [(str(call.agreement.account), call.status) for call in MarginCall.objects.all()] == [("B01/1013", "open")]
 
     run_until(datetime(2025, 4, 3, 13, tzinfo=UTC))
 
