@@ -2,13 +2,21 @@ import os
 from typing import Any
 
 from celery import Celery
-from celery.signals import beat_init
+from celery.signals import beat_init, worker_init
+
+from taswiya.garbage import keep_what_is_loaded
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "taswiya.settings")
 os.environ.setdefault("CELERY_SKIP_CHECKS", "1")
 
 app = Celery("taswiya", include=["taswiya.tasks"])
 app.config_from_object("django.conf:settings", namespace="CELERY")
+
+
+@beat_init.connect
+@worker_init.connect
+def started(**details: Any) -> None:
+    keep_what_is_loaded()
 
 
 @beat_init.connect

@@ -1,6 +1,5 @@
 """The `taswiya` command."""
 
-import gc
 import os
 import signal
 import sys
@@ -12,12 +11,11 @@ from django.core.management import execute_from_command_line, get_commands, load
 from django.db import InterfaceError, OperationalError
 
 from foundation.messages import Refusal
+from taswiya.garbage import collect_less_often, keep_what_is_loaded
 from taswiya.interruption import abandon, on_stop_signals
 from taswiya.streams import prepare_streams
 
 WRONG_CALL = 2
-# At Python's own 700, starting up and migrating spend much of their time collecting garbage that is not there.
-YOUNG_OBJECTS = 50_000
 
 
 def main() -> None:
@@ -25,7 +23,7 @@ def main() -> None:
         # In such a locale Arabic arguments and file names arrive as noise.
         os.execve(sys.executable, sys.orig_argv, {**os.environ, "PYTHONUTF8": "1"})
     os.environ["DJANGO_SETTINGS_MODULE"] = "taswiya.settings"
-    gc.set_threshold(YOUNG_OBJECTS)
+    collect_less_often()
     prepare_streams()
     on_stop_signals(abandon)
     try:
@@ -42,6 +40,7 @@ def main() -> None:
 
 def _run(arguments: list[str]) -> int:
     django.setup()
+    keep_what_is_loaded()
     commands = get_commands()
     if arguments in ([], ["help"], ["--help"], ["-h"]):
         print(_overview(commands), file=sys.stdout if arguments else sys.stderr)

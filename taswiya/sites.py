@@ -8,6 +8,7 @@ from django.contrib.auth.forms import AuthenticationForm
 from django.http import HttpRequest, HttpResponse, HttpResponseRedirect
 from django.template.response import TemplateResponse
 from django.urls import URLPattern, path
+from django.utils.module_loading import import_string
 from django.utils.translation import gettext_lazy as _
 from unfold.sites import UnfoldAdminSite
 
@@ -17,7 +18,6 @@ from brokers.users import password_event
 from foundation import audit
 from foundation.messages import Message
 from foundation.models import Market
-from taswiya.web import routes
 
 
 def market_label(request: HttpRequest) -> list[str] | None:
@@ -45,10 +45,11 @@ class PortalSignInForm(SignInForm):
 class Console(UnfoldAdminSite):
     login_form = SignInForm
     login_template = "taswiya/sign_in.html"
-    pages = routes.CONSOLE
+    pages = "taswiya.web.routes.CONSOLE"  # Named, so that a command does not import every page.
 
     def extra_urls(self) -> list[URLPattern]:
-        return [path(route, self.admin_view(self._framed(view)), name=name) for route, view, name in self.pages]
+        pages = import_string(self.pages)
+        return [path(route, self.admin_view(self._framed(view)), name=name) for route, view, name in pages]
 
     def password_change(self, request: HttpRequest, extra_context: dict[str, Any] | None = None) -> HttpResponse:
         response: HttpResponse = super().password_change(request, extra_context)
@@ -75,7 +76,7 @@ class Portal(Console):
 
     settings_name = "UNFOLD_PORTAL"
     login_form = PortalSignInForm
-    pages = routes.PORTAL
+    pages = "taswiya.web.routes.PORTAL"
 
     def has_permission(self, request: HttpRequest) -> bool:
         return isinstance(request.user, User) and request.user.is_active and request.user.member_id is not None
