@@ -20,6 +20,12 @@ os.environ["TASWIYA_HOME"] = tempfile.mkdtemp(prefix="taswiya-tests-")
 # Registered first, so that it runs after the server has been stopped.
 atexit.register(shutil.rmtree, os.environ["TASWIYA_HOME"], ignore_errors=True)
 
+from taswiya.servers import postgres  # noqa: E402
 from taswiya.settings import *  # noqa: E402, F403
 
+# Only for servers that this process starts. Those of the system tests' commands, which are crashed, stay durable.
+postgres.SETTINGS.update(fsync="off", full_page_writes="off")
+
+# The lazy one reads its file several times in each request.
+SECRET_KEY = str(SECRET_KEY)  # noqa: F405
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]

@@ -1,7 +1,15 @@
+import os
+
 import pytest
 
 from tests.market import HEADER
-from tests.system.terminal import Operator
+from tests.system.terminal import Operator, Template
+
+
+@pytest.fixture(scope="session", autouse=True)
+def template(tmp_path_factory):
+    folder = tmp_path_factory.getbasetemp()
+    Operator.template = Template((folder.parent if "PYTEST_XDIST_WORKER" in os.environ else folder) / "template")
 
 
 @pytest.fixture

@@ -1,7 +1,9 @@
 """An operator at a terminal: real processes, each with a home of its own."""
 
+import fcntl
 import os
 import re
+import shutil
 import signal
 import subprocess
 import sys
@@ -74,11 +76,36 @@ class Server:
         return self.process.wait(120)
 
 
+class Template:
+    """A database with the schema and no market. The first worker that needs it makes it."""
+
+    def __init__(self, folder):
+        self.folder = folder
+
+    def copy_into(self, home):
+        self.folder.mkdir(exist_ok=True)
+        maker, made = Operator(self.folder), self.folder / "made"
+        with (self.folder / "lock").open("ab") as lock:
+            fcntl.flock(lock, fcntl.LOCK_EX)
+            if not made.exists():
+                maker.run("migrate", "--skip-checks")
+                assert not maker.postgres_is_running
+                made.touch()
+        home.mkdir(mode=0o700, parents=True, exist_ok=True)
+        shutil.copytree(maker.home / "postgres", home / "postgres")
+
+
 class Operator:
+    """Its first `init` or `up` finds a copy of `template` in the home. Set that to None to start from nothing."""
+
+    template = None
+
     def __init__(self, folder, program=(sys.executable, str(ROOT / "manage.py")), **launch):
         self.folder, self.program, self.launch = folder, list(program), launch
         self.home = folder / "a home"
-        self.environment = {name: value for name, value in os.environ.items() if name != "DJANGO_SETTINGS_MODULE"}
+        # With no bytecode kept, every command would compile the project afresh.
+        dropped = ("DJANGO_SETTINGS_MODULE", "PYTHONDONTWRITEBYTECODE")
+        self.environment = {name: value for name, value in os.environ.items() if name not in dropped}
         self.environment["TASWIYA_HOME"] = str(self.home)
         self.servers = []
 
@@ -90,6 +117,9 @@ class Operator:
             server.stop()
 
     def start(self, *arguments, **streams):
+        needs_database = arguments[:1] in (("init",), ("up",)) and "DATABASE_URL" not in self.environment
+        if self.template and needs_database and not (self.home / "postgres").exists():
+            self.template.copy_into(self.home)
         command = [*self.program, *map(str, arguments)]
         return subprocess.Popen(command, env=self.environment, cwd=self.folder, text=True, **streams, **self.launch)
 

@@ -143,6 +143,7 @@ def test_outside_servers(operator, db):
 
 
 def test_a_long_private_path_works_and_stays_private(operator, trades):
+    operator.template = None
     operator.home = operator.folder / ("deep folder " * 10) / "منزل"
     operator.home.parent.mkdir(mode=0o700)
     operator.environment["TASWIYA_HOME"] = str(operator.home)
@@ -162,6 +163,7 @@ def test_an_ordinary_user():
     os.chown(folder, 65534, 65534)
     try:
         with Operator(folder, (python, "-m", "taswiya"), **nobody) as operator:
+            operator.template = None
             operator.environment |= {"HOME": str(folder), "PYTHONPATH": f"{ROOT}:{sysconfig.get_path('purelib')}"}
             probe = [python, "-c", "import django, taswiya"]
             if not Path(python).exists() or subprocess.run(probe, env=operator.environment, **nobody).returncode:
@@ -174,6 +176,7 @@ def test_an_ordinary_user():
 
 
 def test_a_built_wheel_serves_pages_in_arabic_with_no_checkout(operator, trades):
+    operator.template = None  # The wheel must bring its own migrations.
     site = operator.folder / "site"
     pip = [sys.executable, "-m", "pip", "--quiet", "--disable-pip-version-check"]
     subprocess.run([*pip, "wheel", "--no-deps", "--wheel-dir", operator.folder, ROOT], check=True)
