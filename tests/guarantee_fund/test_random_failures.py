@@ -209,6 +209,7 @@ def play(seed, folder):
     return market.events | {event for event, records in ON_RECORD.items() if records.all().exists()}
 
 
+@pytest.mark.long
 def test_the_funds_promises_hold_through_every_kind_of_failure(db, tmp_path):
     happened = set()
     for seed in SEEDS:

@@ -2,12 +2,15 @@
 
 from datetime import timedelta
 
+import pytest
+
 from foundation.calendar import days_between
 from tests.cycle import OURS
 from tests.fund import COLLATERAL, Fund
 from tests.market import day, dinars
 
 
+@pytest.mark.long
 def test_two_years_by_the_timetable_alone(db, tmp_path):
     fund = Fund.open(tmp_path, start="2024-01-02")
     # The market trades on Mondays. A pays B 40,000 on each, so A's guarantee is 80,000. The others are on the minimum.

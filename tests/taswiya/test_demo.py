@@ -1,5 +1,7 @@
 from datetime import UTC, datetime
 
+import pytest
+
 from exchange.margin.models import MarginCall
 from foundation.alerts import open_alerts
 from guarantee_fund.buy_ins.models import BuyIn
@@ -24,6 +26,7 @@ def test_the_cast_is_ammans_size_and_plainly_invented():
     assert all("Imaginary" in each.name and "الوهمية" in each.name_ar for each in everyone)
 
 
+@pytest.mark.long
 def test_the_demo_keeps_trading_and_recalculating_and_its_samples_do_what_they_say(db, tmp_path):
     last = build_demo(now=datetime(2025, 3, 27, 6, tzinfo=UTC), by=OPERATOR, months=1)
     market = TestMarket(tmp_path)

@@ -22,7 +22,8 @@ from taswiya.tasks import load_upload
 from taswiya.urls import api_routes
 from taswiya.web import routes
 from taswiya.web.upload import KINDS
-from tests.market import HEADER, TODAY, day
+from tests.market import HEADER, TODAY, TestMarket, day
+from tests.snapshots import copy_of
 
 ON = "2025-06-30"
 MARKUP = "<img src=x onerror=alert(1)>"
@@ -30,8 +31,8 @@ SECRETS = ("RIVAL", "RivalName", "RivalAccount", "987654", "987,654")
 REGISTERS = ("brokers/member", "brokers/user", "depository/security", "foundation/holiday", "foundation/auditentry")
 
 
-@pytest.fixture
-def traded(market):
+def trade(folder):
+    market = TestMarket.create(folder)
     names = f"code,name,kind,admitted_on\nOWN,{MARKUP},broker,2020-01-01\nRIVAL,RivalName,broker,2020-01-01\n"
     market.load("members", names + "NEW,New,broker,2020-01-01\nKEEP,Keeper,custodian,2020-01-01", name=MARKUP + ".csv")
     market.load("securities", f"symbol,name,segment,currency,close\nX,{MARKUP},first,JOD,1")
@@ -55,10 +56,9 @@ def traded(market):
     return market
 
 
-@pytest.fixture
-def busy(traded):
+def trade_and_settle(folder):
     """Two days have been traded here, and the first has settled. RIVAL is in default, and each broker is short."""
-    market, rival = traded, {"member": "RIVAL"}
+    market, rival = trade(folder), {"member": "RIVAL"}
     lodged = f"RIVAL,cash,987654,{TODAY},,\nRIVAL,guarantee,987654,{TODAY},RivalName,{MARKUP}\nOWN,cash,1,{TODAY},,"
     market.load("collateral", "member,kind,amount,date,bank,reference\n" + lodged)
     market.command("attach_scan", Guarantee.objects.get().pk, market.file("%PDF- RivalName", "scan.pdf"))
@@ -97,6 +97,16 @@ def busy(traded):
     market.perform("terminate_member", **rival, reference=MARKUP)
     assert Settlement.objects.exists()
     return market
+
+
+@pytest.fixture
+def traded(db, tmp_path):
+    return copy_of(trade, tmp_path)
+
+
+@pytest.fixture
+def busy(db, tmp_path):
+    return copy_of(trade_and_settle, tmp_path)
 
 
 MODELS = {
@@ -146,25 +156,28 @@ def body(response):
     return "" if content.startswith(b"%PDF-1") else content.decode()
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("member", ["OWN", "KEEP"])
 def test_a_member_sees_nothing_of_another_anywhere(busy, member):
-    client, seen = busy.client(member=member), ""
+    client, seen = busy.client(member=member), []
     for address in everything():
         response = client.get(address)
         assert response.status_code < 500, address
         assert response.status_code == 302 or not address.startswith("/admin/"), address
-        seen += body(response)
-        assert [secret for secret in SECRETS if secret in body(response)] == [], address
-    assert member in seen
+        seen.append(text := body(response))
+        assert [secret for secret in SECRETS if secret in text] == [], address
+    assert any(member in text for text in seen)
 
 
+@pytest.mark.long
 def test_staff_see_it_all_in_both_languages_and_text_stays_text(busy):
-    client, seen = busy.client("administrator"), ""
+    client, pages = busy.client("administrator"), []
     for index, address in enumerate(everything()):
         response = client.get(address, headers={"Accept-Language": "ar" if index % 2 else "en"})
         assert response.status_code < 500, address
         if response.get("Content-Type", "").startswith("text/html"):
-            seen += body(response)
+            pages.append(body(response))
+    seen = "".join(pages)
     assert [secret for secret in SECRETS if secret not in seen] == []
     assert "&lt;img src=x" in seen
     assert MARKUP not in seen
