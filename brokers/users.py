@@ -43,14 +43,14 @@ def add_user(*, name: str, role: str, member: Member | None, password: str, by: 
     return user
 
 
-def _hashed(token: str) -> str:
+def hashed(token: str) -> str:
     return hashlib.sha256(token.encode()).hexdigest()
 
 
 @transaction.atomic
 def issue_token(user: User, *, label: str, by: Actor) -> str:
     token = secrets.token_hex(24)
-    ApiToken.objects.create(user=user, label=label, sha256=_hashed(token))
+    ApiToken.objects.create(user=user, label=label, sha256=hashed(token))
     audit.record(Message("token.issued", "Issued the API token “{label}” to {name}", label=label, name=user), by=by)
     return token
 
@@ -64,4 +64,4 @@ def revoke_token(token: ApiToken, *, by: Actor) -> None:
 
 
 def holder_of(token: str) -> User | None:
-    return User.objects.filter(tokens__sha256=_hashed(token), is_active=True).first()
+    return User.objects.filter(tokens__sha256=hashed(token), is_active=True).first()

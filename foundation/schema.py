@@ -16,6 +16,12 @@ def price_field(label: Any = None, **options: Any) -> "models.DecimalField[Any, 
     return models.DecimalField(label, max_digits=15, decimal_places=PRICE_PLACES, **options)
 
 
+def unchecked_reference(model: type[models.Model], **options: Any) -> "models.ForeignKey[Any, Any]":
+    # A foreign key costs a query for each row written. These are safe without one: the writer takes every id from
+    # the table that it refers to, and PostgreSQL refuses to delete from those tables.
+    return models.ForeignKey(model, models.DO_NOTHING, related_name="+", db_constraint=False, db_index=False, **options)
+
+
 def append_only() -> pgtrigger.Trigger:
     return _forbid("append_only", pgtrigger.Update | pgtrigger.Delete | pgtrigger.Truncate)
 

@@ -9,6 +9,7 @@ from depository.models import Account, Batch, Security
 from foundation.models import Book, CashJournal, Journal, Load
 from foundation.money import Money
 from foundation.schema import amount_field, append_only, never_deleted
+from settlement.corporate_actions import models as corporate_actions  # noqa: F401 Django finds their models here.
 
 
 class Settlement(models.Model):

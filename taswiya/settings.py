@@ -1,12 +1,11 @@
 import os
 from pathlib import Path
-from typing import Any
 
 import django_stubs_ext
 from csp.constants import NONE, SELF, UNSAFE_EVAL, UNSAFE_INLINE
 from django.utils.functional import lazy
 
-from taswiya import environment, home
+from taswiya import api_settings, environment, home
 from taswiya.navigation import CONSOLE_LOOK, PORTAL_LOOK
 
 django_stubs_ext.monkeypatch()
@@ -81,7 +80,7 @@ DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
 UPKEEP = ["guarantee_fund.routine.keep_up", "settlement.cycle.upkeep.keep_up"]
 
-EARMARKS: list[str] = []
+EARMARKS = ["exchange.orders.earmarks.FOR_SALE", "settlement.corporate_actions.earmarks.TO_BE_CANCELLED"]
 SMTP_URL, MAIL_FROM = environment.smtp_url(), environment.mail_from()
 
 AUTH_USER_MODEL = "brokers.User"
@@ -117,36 +116,8 @@ WHITENOISE_USE_FINDERS = True
 UNFOLD = CONSOLE_LOOK
 UNFOLD_PORTAL = PORTAL_LOOK
 
-REST_FRAMEWORK: dict[str, Any] = {
-    "DEFAULT_AUTHENTICATION_CLASSES": [
-        "brokers.authentication.TokenAuthentication",
-        "rest_framework.authentication.SessionAuthentication",
-    ],
-    "DEFAULT_PERMISSION_CLASSES": ["rest_framework.permissions.IsAuthenticated"],
-    "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
-    "DEFAULT_PAGINATION_CLASS": "foundation.web.paging.Pages",
-    "DEFAULT_SCHEMA_CLASS": "drf_spectacular.openapi.AutoSchema",
-    "EXCEPTION_HANDLER": "foundation.web.refusals.handle_exception",
-}
-SPECTACULAR_SETTINGS = {
-    "TITLE": "Taswiya",
-    "VERSION": "1",
-    "DESCRIPTION": "Amounts are decimal strings. A member's user sees that member's data alone.",
-    "SERVE_INCLUDE_SCHEMA": False,
-    "SCHEMA_PATH_PREFIX": "/api/v1",
-    "COMPONENT_SPLIT_REQUEST": True,
-    "SWAGGER_UI_DIST": "SIDECAR",
-    "SWAGGER_UI_FAVICON_HREF": "SIDECAR",
-    "SWAGGER_UI_SETTINGS": {"deepLinking": True, "validatorUrl": None},
-    "ENUM_NAME_OVERRIDES": {
-        "MemberKind": "brokers.models.Member.Kind",
-        "RequirementKind": "guarantee_fund.models.Requirement.Kind",
-        "AccountKind": "depository.models.Account.Kind",
-        "LoadStatus": "foundation.models.Load.Status",
-        "ProposalStatus": "foundation.models.Proposal.Status",
-        "Basis": "guarantee_fund.models.Requirement.Basis",
-    },
-}
+REST_FRAMEWORK = api_settings.REST_FRAMEWORK
+SPECTACULAR_SETTINGS = api_settings.SPECTACULAR_SETTINGS
 
 # Without a Redis, a task that is sent goes nowhere, and the next tick of a real scheduler finds its work waiting.
 CELERY_BROKER_URL = os.environ.get("REDIS_URL", "").replace("unix://", "redis+socket://") or "memory://"

@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from datetime import date
+from datetime import date, time
+from decimal import Decimal
 
 import polars as pl
 from django.db import IntegrityError, connection, transaction
@@ -84,6 +85,9 @@ _ADD_THE_NEW = f"""
     )
     SELECT trade_date, count(*), min(line) FROM added GROUP BY trade_date
 """
+
+# The engine's contracts are numbered M1, M2 and so on each day, so that a file's can stand beside them.
+MATCHED_PREFIX = "M"
 
 _STRIPPED = pl.col("contract").str.strip_chars_start("0")
 _WITHOUT_ZEROS = pl.when(_STRIPPED == "").then(pl.lit("0")).otherwise(_STRIPPED)
@@ -238,3 +242,27 @@ def _tell_of_registrations(parties: Parties, job: Job) -> None:
                 symbols=symbols,
             ),
         )
+
+
+@dataclass(slots=True)
+class Matched:
+    """A contract of the market's own engine. Its orders passed stricter checks than a file's line does."""
+
+    trade_date: date
+    security_id: int
+    number: str
+    time: time
+    how: str
+    quantity: int
+    price: Decimal
+    value: Decimal
+    buyer_id: int
+    buyer_account: str
+    buyer_custodian_id: int | None
+    buyer_decision: str | None
+    to_account_id: int
+    seller_id: int
+    seller_account: str
+    seller_custodian_id: int | None
+    seller_decision: str | None
+    from_account_id: int

@@ -1,5 +1,3 @@
-from typing import Any
-
 import pgtrigger
 from django.contrib.postgres.functions import TransactionNow
 from django.db import models
@@ -8,7 +6,7 @@ from django.utils.translation import gettext_lazy as _
 from brokers.models import Member
 from depository.models import HOUSE_ACCOUNT, Account, Security
 from foundation.models import Load
-from foundation.schema import amount_field, append_only, never_deleted, price_field
+from foundation.schema import amount_field, append_only, never_deleted, price_field, unchecked_reference
 
 # A custodian's answer may change freely until the final net. The rest needs an amendment on record.
 _ONLY_BY_AMENDMENT = """
@@ -32,12 +30,6 @@ _ONLY_BY_AMENDMENT = """
 """
 
 
-def _reference(model: type[models.Model], **options: Any) -> "models.ForeignKey[Any, Any]":
-    # A foreign key costs a query for each row of a COPY. These are safe without one: capture takes every id from
-    # the table that it refers to, and PostgreSQL refuses to delete from those tables.
-    return models.ForeignKey(model, models.DO_NOTHING, related_name="+", db_constraint=False, db_index=False, **options)
-
-
 class Decision(models.TextChoices):
     """A custodian's answer. A side of history that names a custodian has none, and counts as accepted."""
 
@@ -51,12 +43,12 @@ class Contract(models.Model):
 
     pk = models.CompositePrimaryKey("trade_date", "security", "number")
     trade_date = models.DateField()
-    security = _reference(Security)
-    buyer = _reference(Member)
-    seller = _reference(Member)
-    buyer_custodian = _reference(Member, null=True)
-    seller_custodian = _reference(Member, null=True)
-    load = _reference(Load, null=True)
+    security = unchecked_reference(Security)
+    buyer = unchecked_reference(Member)
+    seller = unchecked_reference(Member)
+    buyer_custodian = unchecked_reference(Member, null=True)
+    seller_custodian = unchecked_reference(Member, null=True)
+    load = unchecked_reference(Load, null=True)
     line = models.IntegerField(null=True)
     quantity = models.BigIntegerField()
     time = models.TimeField(null=True)
@@ -69,8 +61,8 @@ class Contract(models.Model):
     buyer_account = models.TextField(db_default=HOUSE_ACCOUNT)
     seller_account = models.TextField(db_default=HOUSE_ACCOUNT)
     # Where the units are to go from and to, as things stand. History has neither.
-    from_account = _reference(Account, null=True)
-    to_account = _reference(Account, null=True)
+    from_account = unchecked_reference(Account, null=True)
+    to_account = unchecked_reference(Account, null=True)
     is_cancelled = models.BooleanField(db_default=False)
     buyer_decision = models.CharField(max_length=8, choices=Decision, null=True)
     seller_decision = models.CharField(max_length=8, choices=Decision, null=True)

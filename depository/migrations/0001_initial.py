@@ -481,8 +481,8 @@ class Migration(migrations.Migration):
                 ),
             ),
         ),
-        # A settlement may update every holding. With room on its page, a row's new version needs no index entry.
         migrations.RunSQL(
-            "ALTER TABLE depository_holding SET (fillfactor = 45)", "ALTER TABLE depository_holding RESET (fillfactor)"
+            sql="ALTER TABLE depository_holding SET (fillfactor = 45)",
+            reverse_sql="ALTER TABLE depository_holding RESET (fillfactor)",
         ),
     ]

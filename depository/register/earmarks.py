@@ -9,9 +9,10 @@ from django.utils.module_loading import import_string
 from foundation.bulk import run_sql
 
 
-def earmarks() -> str:
+def earmarks(leave_out: str = "") -> str:
     """A query, with no parameters, for `account_id`, `security_id` and `units`. Its rows are to be summed."""
-    parts = ["SELECT 0, 0, 0::bigint WHERE false", *(f"({import_string(path)})" for path in settings.EARMARKS)]
+    queries = (import_string(path) for path in settings.EARMARKS)
+    parts = ["SELECT 0, 0, 0::bigint WHERE false", *(f"({query})" for query in queries if query != leave_out)]
     return f"SELECT * FROM ({' UNION ALL '.join(parts)}) earmark (account_id, security_id, units)"
 
 

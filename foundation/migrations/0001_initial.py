@@ -528,5 +528,8 @@ class Migration(migrations.Migration):
                 ),
             ),
         ),
-        migrations.RunSQL("CREATE SEQUENCE foundation_turns", "DROP SEQUENCE foundation_turns"),
+        migrations.RunSQL(
+            sql="CREATE SEQUENCE foundation_turns",
+            reverse_sql="DROP SEQUENCE foundation_turns",
+        ),
     ]

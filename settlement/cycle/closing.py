@@ -78,7 +78,11 @@ def work_out(day: TradeDay, securities: Securities, clock: Clock) -> None:
     restate_pending(day, securities, clock)
     check_sales(securities, clock)
     if not TradeDay.objects.filter(date__gt=day.date, batch__isnull=False).exists():
-        run_sql(_CLOSING_PRICES, {"day": day.date})
+        set_closing_prices(day.date)
+
+
+def set_closing_prices(day: date) -> None:
+    run_sql(_CLOSING_PRICES, {"day": day})
 
 
 @transaction.atomic

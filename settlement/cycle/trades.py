@@ -1,9 +1,14 @@
 """Contracts that this system is to settle. They are taken until their day's nets are final, and refused after."""
 
+from collections.abc import Iterable
 from datetime import date
 
 from django.db.models import F, Q
 
+from brokers.members import note_first_contracts
+from brokers.models import Member
+from depository.models import Security
+from depository.securities import note_traded
 from foundation.bulk import refresh_statistics
 from foundation.loads import Job, Loader, Tally
 from foundation.messages import Message, translatable
@@ -11,8 +16,9 @@ from settlement.cycle.closing import work_out
 from settlement.cycle.eligibility import barred, suspended_traders
 from settlement.cycle.schedule import Clock, open_day
 from settlement.models import TradeDay
-from trading.capture import capture
+from trading.capture import MATCHED_PREFIX, capture
 from trading.copies import check_for_copies
+from trading.models import Contract
 from trading.trade_file import LAYOUT
 
 _PLANNED_BY = (
@@ -26,10 +32,12 @@ def store_trades(job: Job) -> Tally:
     refresh_statistics("trading_contract", _PLANNED_BY, captured.added)
     known = {day.date: day for day in TradeDay.objects.all()}
     for on, name in captured.days.items():
-        if cause := _why_not(on, known.get(on), clock):
+        if cause := why_closed(on, known.get(on), clock):
             job.findings.error(name, captured.lines[on], cause)
         for line, cause in barred(on, Q(load=job.load)):
             job.findings.error(name, line, cause)
+        for line in _numbered_like_the_engines(on, job) if clock.rules.value("market.live", on) else ():
+            job.findings.error(name, line, Message("engines_number", "Numbers such as M1 are the market's own."))
         for cause in suspended_traders(on, Q(load=job.load)):
             job.findings.warn(name, cause)
     check_for_copies(job, captured.days, sorted(known.keys() | captured.days.keys()))
@@ -44,7 +52,20 @@ def store_trades(job: Job) -> Tally:
     return Tally(added=captured.added, unchanged=captured.unchanged)
 
 
-def _why_not(on: date, day: TradeDay | None, clock: Clock) -> Message | None:
+def _numbered_like_the_engines(on: date, job: Job) -> list[int | None]:
+    alike = Contract.objects.filter(trade_date=on, load=job.load, number__regex=f"^{MATCHED_PREFIX}[0-9]+$")
+    return list(alike.values_list("line", flat=True)[:20])
+
+
+def admit_matched(on: date, members: Iterable[Member], securities: Iterable[Security]) -> None:
+    """For the engine's first contracts of a day, a member or a security. It stores them in the same transaction."""
+    open_day(on, Clock())
+    note_first_contracts(dict.fromkeys(members, on))
+    note_traded(securities)
+
+
+def why_closed(on: date, day: TradeDay | None, clock: Clock) -> Message | None:
+    """Why a day takes no contracts, from a file, the API or the engine."""
     if on < clock.market.start:
         return Message(
             "before_start",

@@ -106,6 +106,45 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
+            name="CorporateAction",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("kind", models.CharField(max_length=16)),
+                ("ex_date", models.DateField()),
+                (
+                    "status",
+                    models.CharField(
+                        choices=[
+                            ("announced", "Announced"),
+                            ("in_effect", "In effect"),
+                            ("complete", "Complete"),
+                            ("withdrawn", "Withdrawn"),
+                        ],
+                        default="announced",
+                        max_length=16,
+                    ),
+                ),
+                ("reference_price", models.DecimalField(decimal_places=6, max_digits=15, null=True)),
+                ("issue_price", models.DecimalField(decimal_places=6, max_digits=15, null=True)),
+                ("rights_until", models.DateField(null=True)),
+                (
+                    "right",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="depository.security",
+                    ),
+                ),
+                (
+                    "security",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="depository.security"
+                    ),
+                ),
+            ],
+        ),
+        migrations.CreateModel(
             name="Payout",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),

@@ -171,6 +171,15 @@ class Purge(NamedTuple):
     order: str | None = None
 
 
+class Restore(NamedTuple):
+    """An order from an earlier day, before the first `BeginDay`. They keep the order in which they are given."""
+
+    new: New
+    left: int
+    shown: int
+    entered: Terms
+
+
 Command = (
     New
     | Amend
@@ -188,4 +197,5 @@ Command = (
     | FloatPrice
     | SetThresholds
     | Purge
+    | Restore
 )

@@ -5,7 +5,7 @@ from datetime import datetime
 from typing import Any
 
 from foundation.messages import Message, Refusal
-from trading.engine import amendment, commands, crosses, entry, negotiated, sessions, supervision
+from trading.engine import amendment, commands, crosses, entry, negotiated, overnight, sessions, supervision
 from trading.engine.commands import PLAIN, Cancel, Command, New, Side, Terms
 from trading.engine.events import Event, Refused
 from trading.engine.records import Party
@@ -30,6 +30,7 @@ _HANDLERS: dict[type, Callable[[Any, Market], None]] = {
     commands.FloatPrice: supervision.float_price,
     commands.SetThresholds: supervision.set_thresholds,
     commands.Purge: supervision.purge,
+    commands.Restore: overnight.restore,
 }
 
 
@@ -90,6 +91,15 @@ class Engine:
     @property
     def now(self) -> datetime:
         return self._market.now
+
+    @property
+    def next_alarm(self) -> datetime | None:
+        """When the clock alone may next change something."""
+        return self._market.alarms[0][0] if self._market.alarms else None
+
+    def carry_over(self) -> list[Command]:
+        """Its statuses, thresholds and open orders, for a new engine that has been given the securities."""
+        return list(overnight.carry_over(self._market))
 
     def quote(self, symbol: str, depth: int = 5) -> Quote:
         return quote_of(self._market.listing(symbol), depth)

@@ -1,0 +1,1 @@
+"""Who may trade: approved traders, sponsored participants, FIX sessions and settlement limits."""

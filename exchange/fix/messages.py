@@ -1,0 +1,149 @@
+"""FIX's order messages: requests as the fields that every way in shares, and events as execution reports."""
+
+from datetime import UTC, datetime, tzinfo
+from decimal import Decimal
+from functools import lru_cache
+
+from exchange.fix.wire import Fields, stamp, text_field
+from exchange.service.rows import EventRow, OrderRow
+from foundation.messages import Message, Refusal, printable
+from foundation.money import PRICE_PLACES, plain, round_half_up
+
+NEW_ORDER, CANCEL, REPLACE, STATUS = "DFGH"
+EXECUTION_REPORT, CANCEL_REJECT, BUSINESS_REJECT = "89j"
+
+ORIGIN, CUSTODIAN, VALIDITY, CONFIRM = "9001", "9002", "9003", "9004"
+_TARGET = {"11": "client_order_id", "41": "original", "37": "order", "55": "symbol", "54": "side", "1": "account"}
+_TERMS = {
+    **{"38": "quantity", "44": "price", "40": "type", "59": "validity", VALIDITY: "validity"},
+    **{"99": "trigger", "111": "disclosed"},
+}
+_OF_NEW = {"110": "minimum", ORIGIN: "origin", CUSTODIAN: "custodian"}
+_TAGS = {
+    "new": {tag: name for tag, name in _TARGET.items() if tag not in ("41", "37")} | _TERMS | _OF_NEW,
+    "amend": _TARGET | _TERMS,
+    "cancel": _TARGET,
+    "confirm": _TARGET,
+}
+READ_TAGS = frozenset({*_TAGS["new"], *_TARGET, "432", "126", CONFIRM})
+REQUIRED = {
+    NEW_ORDER: ("11", "55", "54", "40"),
+    CANCEL: ("11", "41"),
+    REPLACE: ("11", "41"),
+    STATUS: ("11", "55", "54"),
+}
+FIX_SIDES = frozenset("123456789ABCDEFG")
+
+# Ignoring one of these would change what the order means.
+_UNSUPPORTED = frozenset({"18", "152", "168", "210", "211", "389", "516"})
+_CODES = {
+    "54": {"1": "buy", "2": "sell"},
+    "40": {"1": "market", "2": "limit", "3": "stop_loss", "4": "stop_limit", "K": "market_to_limit"},
+    "59": {"0": "day", "1": "gtc", "2": "vfa", "3": "ioc", "4": "fok", "6": "gtd", "7": "vfc"},
+}
+_SIDES, _TYPES, _VALIDITIES = ({word: code for code, word in codes.items()} for codes in _CODES.values())
+_EXEC_TYPES = {
+    **{"accepted": "0", "amended": "5", "traded": "F", "cancelled": "4", "expired": "C", "held": "9"},
+    **{"triggered": "D", "confirmed": "D", "carried": "D", "annulled": "H", "status": "I"},
+}
+_RESTATED = {"carried": "1", "triggered": "99", "confirmed": "99"}
+_STATUSES = {"held": "9", "filled": "2", "cancelled": "4", "expired": "C", "refused": "8"}
+_REJECT_REASONS = {
+    **{"unknown_security": 1, "market_closed": 2, "not_in_phase": 2, "unknown_order": 5, "duplicate_order": 6},
+    **{"over_settlement_limit": 3, "over_position_limit": 3, "sponsored_size": 3},
+    **{"not_offered": 11, "bad_quantity": 13, "unregistered_account": 15},
+}
+
+
+def act_of(message: Fields) -> str:
+    kind = message["35"]
+    return {NEW_ORDER: "new", CANCEL: "cancel"}.get(kind) or ("confirm" if message.get(CONFIRM) == "Y" else "amend")
+
+
+def texts_of(act: str, message: Fields, zone: tzinfo) -> dict[str, str]:
+    if unsupported := _UNSUPPORTED.intersection(message):
+        raise Refusal("not_offered", "Tag {tag} is not supported.", tag=min(unsupported))
+    tags, texts = _TAGS[act], {}
+    for tag, value in message.items():
+        if tag in tags:
+            if tag in _CODES and not (value := _CODES[tag].get(value, "")):
+                raise Refusal("bad_field", "Tag {tag} takes only: {codes}.", tag=tag, codes=", ".join(_CODES[tag]))
+            texts[tags[tag]] = value
+    if "40" in tags and ("432" in message or "126" in message):
+        texts |= _expiry(message, zone)
+    return texts
+
+
+def _expiry(message: Fields, zone: tzinfo) -> dict[str, str]:
+    if not (moment := message.get("126")):
+        day = message.get("432", "")
+        return {"until": f"{day[:4]}-{day[4:6]}-{day[6:]}"}
+    try:
+        local = datetime.strptime(moment.partition(".")[0], "%Y%m%d-%H:%M:%S").replace(tzinfo=UTC).astimezone(zone)
+    except (ValueError, OverflowError):
+        raise Refusal("bad_field", "ExpireTime (126) must be a UTC time like 20250630-09:30:00.") from None
+    return {"until": str(local.date()), "until_time": str(local.time())}
+
+
+@lru_cache(maxsize=10_000)
+def _price(price: Decimal) -> str:
+    return f"{plain(price):f}"
+
+
+@lru_cache(maxsize=8)
+def _stamp(moment: datetime) -> str:
+    return stamp(moment)
+
+
+def _status(order: OrderRow) -> str:
+    return _STATUSES.get(order.status) or ("1" if order.filled else "0")
+
+
+def _text(reason: Message) -> str:
+    return text_field(f"{reason.code}: {reason}")
+
+
+def execution_report(event: EventRow, order: OrderRow, *, as_reply: bool = False) -> str:
+    """A reply to a cancellation or replacement bears that request's ClOrdID."""
+    names = f"11={order.client_id}\x01"
+    if as_reply and event.client_id != order.client_id:
+        names = f"11={event.client_id}\x0141={order.client_id}\x01"
+    average = _price(round_half_up(order.filled_value / order.filled, PRICE_PLACES)) if order.filled else 0
+    body = (
+        f"37={order.id}\x01{names}17={event.id}\x01150={_EXEC_TYPES[event.kind]}\x0139={_status(order)}\x01"
+        f"1={order.account}\x0155={order.symbol}\x0154={_SIDES[order.side]}\x0138={order.quantity}\x01"
+        f"40={_TYPES.get(order.type, '2')}\x0159={_VALIDITIES.get(order.validity, '6')}\x01"
+        f"151={order.left}\x0114={order.filled}\x016={average}\x0160={_stamp(event.at)}\x01"
+    )
+    if order.price is not None:
+        body += f"44={_price(order.price)}\x01"
+    if order.trigger is not None:
+        body += f"99={_price(order.trigger)}\x01"
+    if order.until:
+        body += f"432={order.until:%Y%m%d}\x01"
+    if event.contract and event.price:
+        day = str(event.trade_date).replace("-", "")
+        body += f"32={event.quantity}\x0131={_price(event.price)}\x01527={event.contract}\x0175={day}\x01"
+    if event.kind in _RESTATED:
+        body += f"378={_RESTATED[event.kind]}\x01{text_field(event.kind)}"
+    return body + _text(Message.from_json(event.reason)) if event.reason else body
+
+
+def _echo(message: Fields, *tags: str) -> str:
+    return "".join(f"{tag}={printable(message[tag][:64])}\x01" for tag in tags)
+
+
+def order_reject(message: Fields, order_id: int | None, reason: Message, execution: str) -> str:
+    exec_type = "I" if message["35"] == STATUS else "8"
+    return (
+        f"37={order_id or 'NONE'}\x0117={execution}\x01150={exec_type}\x0139=8\x01{_echo(message, '11', '55', '54')}"
+        f"103={_REJECT_REASONS.get(reason.code, 99)}\x01151=0\x0114=0\x016=0\x01{_text(reason)}"
+    )
+
+
+def cancel_reject(message: Fields, order: OrderRow | None, reason: Message) -> str:
+    cause = {"unknown_order": 0 if order else 1, "duplicate_order": 6}.get(reason.code, 99)
+    return (
+        f"37={order.id if order else 'NONE'}\x01{_echo(message, '11', '41')}39={_status(order) if order else 8}\x01"
+        f"434={1 if message['35'] == CANCEL else 2}\x01102={cause}\x01{_text(reason)}"
+    )

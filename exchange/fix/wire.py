@@ -1,0 +1,75 @@
+"""FIX's bytes: cutting a stream into messages, and writing one."""
+
+import re
+from datetime import UTC, datetime
+from itertools import pairwise
+
+SOH = "\x01"
+OUR_ID = "TASWIYA"
+LONGEST_BODY = 8192
+
+_START = b"8=FIX.4.4\x019="
+_HEAD = re.compile(rb"8=FIX\.4\.4\x019=0*(\d{1,6})\x01")
+_TRAILER = len("10=000\x01")
+_PLAIN = str.maketrans({"“": '"', "”": '"', "–": "-", "×": "x", "…": "...", SOH: " ", "\n": " "})
+
+Fields = dict[str, str]
+"""Values by tag. A tag that came twice is also listed under REPEATED."""
+
+REPEATED = "repeated"
+
+
+class NotFixError(ValueError):
+    """The stream cannot be followed any further."""
+
+
+def cut_messages(buffer: bytearray) -> list[Fields]:
+    """Take the whole messages off the front. One with a wrong checksum is dropped, and its gap is asked for later."""
+    messages, start = [], 0
+    while head := _HEAD.match(buffer, start):
+        if (length := int(head[1])) > LONGEST_BODY:
+            raise NotFixError(f"A message may have at most {LONGEST_BODY} bytes.")
+        end = head.end() + length
+        if len(buffer) < end + _TRAILER:
+            break
+        if buffer[end - 1 : end + 3] != b"\x0110=":
+            raise NotFixError("BodyLength (9) is not the length of the body.")
+        if buffer[end + 3 : end + 6] == b"%03d" % (sum(buffer[start:end]) % 256):
+            messages.append(_fields(buffer[head.end() : end - 1].decode(errors="replace")))
+        start = end + _TRAILER
+    else:
+        rest = buffer[start : start + 32]
+        if len(rest) == 32 or not _START.startswith(rest[: len(_START)]):
+            raise NotFixError("This is not a FIX.4.4 message.")
+    del buffer[:start]
+    return messages
+
+
+def _fields(body: str) -> Fields:
+    pairs = [part.partition("=")[::2] for part in body.split(SOH)]
+    fields = dict(pairs)
+    fields.pop(REPEATED, None)
+    if len(fields) < len(pairs):
+        tags = sorted(tag for tag, _ in pairs)
+        fields[REPEATED] = " ".join(tag for tag, following in pairwise(tags) if tag == following)
+    return fields
+
+
+def framed(kind: str, target: str, number: int, sent_at: str, body: str, first_sent: str = "") -> bytes:
+    """`first_sent` marks it as sent again."""
+    again = f"43=Y\x01122={first_sent}\x01" if first_sent else ""
+    data = f"35={kind}\x0149={OUR_ID}\x0156={target}\x0134={number}\x0152={sent_at}\x01{again}{body}".encode()
+    message = b"%s%d\x01%s" % (_START, len(data), data)
+    return b"%s10=%03d\x01" % (message, sum(message) % 256)
+
+
+def stamp(moment: datetime) -> str:
+    return f"{moment.astimezone(UTC):%Y%m%d-%H:%M:%S.%f}"[:-3]
+
+
+def text_field(text: object) -> str:
+    return f"58={str(text).translate(_PLAIN)}\x01"
+
+
+def whole_number(text: str | None) -> int | None:
+    return int(text) if text and len(text) < 19 and text.isascii() and text.isdecimal() else None

@@ -1,0 +1,132 @@
+"""What the engine does when the records have changed, before it takes another order."""
+
+from collections import defaultdict
+from functools import partial
+from typing import Any
+
+from brokers.models import Suspension
+from depository.models import Security
+from exchange.orders.models import Order, OrderEvent
+from exchange.service import journal
+from exchange.service.checks import worth_of
+from exchange.service.floor import Floor
+from exchange.service.positions import Pair
+from exchange.service.rows import OrderRow, columns_of
+from exchange.supervision.models import Directive
+from foundation.messages import Message, Refusal
+from trading.engine.commands import Purge, SetReference
+from trading.models import Amendment, Contract
+
+SUSPENDED = Message("member_suspended", "Withdrawn, since its member was suspended (By-Law 19).")
+NOT_APPROVED = Message("not_a_trader", "Withdrawn, since its trader is no longer approved.")
+CUT_OFF = Message("cut_off", "Withdrawn, since the sponsored access was cut off (Qatar 3.2.6).")
+UNCOVERED = Message("not_enough_free", "Withdrawn, since its units are no longer free.")
+NO_CUSTODIAN = Message("bad_custodian", "Withdrawn, since its custodian's services are stopped.")
+NOT_LIVE = Message("market_off", "Withdrawn, since the market is no longer live.")
+
+
+def review(floor: Floor) -> None:
+    if floor.day is not None:
+        _withdraw_the_barred(floor)
+        _follow_directives(floor)
+        _withdraw_the_uncovered(floor)
+        _report_cancelled_contracts(floor)
+        _value_orders_without_a_price(floor)
+
+
+def _withdraw(order: OrderRow, why: Message, floor: Floor) -> None:
+    floor.apply(Purge(order.symbol, order=str(order.id)), why)
+
+
+def _withdraw_the_barred(floor: Floor) -> None:
+    """A suspension withdraws orders even if it was lifted before the engine saw it."""
+    day, registry, today = floor.day, floor.registry, floor.trade_date
+    assert day is not None
+    new = dict(Suspension.objects.filter(pk__gt=day.last_suspension).values_list("id", "member"))
+    if new:
+        day.last_suspension = max(new)
+        floor.batch.chores.append(day.save)
+    barred = {*new.values(), *(pk for pk in registry.members if not registry.is_in_good_standing(pk, today))}
+    cut_off = {pk for pk, sponsorship in registry.sponsorships.items() if sponsorship.cut_off}
+    is_live = registry.rule("market.live", today)
+    for order in list(floor.orders.values()):
+        if order.member_id in barred:
+            _withdraw(order, SUSPENDED, floor)
+        elif order.trader_id not in registry.traders:
+            _withdraw(order, NOT_APPROVED, floor)
+        elif order.trader_id in cut_off:
+            _withdraw(order, CUT_OFF, floor)
+        elif order.custodian_id in barred:
+            _withdraw(order, NO_CUSTODIAN, floor)
+        elif not is_live:
+            _withdraw(order, NOT_LIVE, floor)
+
+
+def _withdraw_the_uncovered(floor: Floor) -> None:
+    """The Fund may take units, and a purchase may be cancelled. The latest orders that rested on them go first."""
+    sales: dict[Pair, list[OrderRow]] = defaultdict(list)
+    for order in floor.orders.values():
+        if order.source_id:
+            sales[order.source_id, order.security_id].append(order)
+    floor.positions.read(sales)
+    for pair, orders in sales.items():
+        while orders and floor.on_order.selling[pair] > floor.positions.units(pair):
+            _withdraw(orders.pop(), UNCOVERED, floor)
+
+
+def _follow_directives(floor: Floor) -> None:
+    """Between days only cancellations are carried out. The rest wait for the next day to begin."""
+    for directive in Directive.objects.filter(status=Directive.Status.WAITING):
+        commands = list(journal.commands_in(directive.commands))
+        if not floor.is_trading and not all(isinstance(command, Purge) for command in commands):
+            continue
+        count, why = len(floor.orders), Message.from_json(directive.why) if directive.why else None
+        try:
+            for command in commands:
+                floor.apply(command, why)
+                if isinstance(command, SetReference):
+                    _keep_reference(command, floor)
+            directive.status = Directive.Status.DONE
+            if any(isinstance(command, Purge) for command in commands):
+                outcome = Message("purged", "Orders cancelled: {count}", count=f"{count - len(floor.orders):,}")
+                directive.outcome = outcome.to_json()
+        except Refusal as refusal:
+            directive.status, directive.outcome = Directive.Status.REFUSED, refusal.message.to_json()
+        floor.batch.chores.append(partial(directive.save, update_fields=["status", "outcome"]))
+
+
+def _keep_reference(command: SetReference, floor: Floor) -> None:
+    """It stands as the close until the security trades (Amman 15(b))."""
+    assert floor.day is not None
+    price = floor.engine.rulebook.in_currency(command.price)
+    floor.day.references[command.symbol] = str(price)
+    security = Security.objects.filter(pk=floor.board.listed[command.symbol])
+    floor.batch.chores += [floor.day.save, partial(security.update, close=price)]
+
+
+def _report_cancelled_contracts(floor: Floor) -> None:
+    """The cancelled quantity does not go back into the book."""
+    day = floor.day
+    assert day is not None
+    if not (amendments := list(Amendment.objects.filter(pk__gt=day.last_amendment).order_by("id"))):
+        return
+    for each in amendments:
+        if each.kind != Amendment.Kind.CORRECTED and each.before.get("how"):
+            contract: Any = Contract.objects.get(
+                trade_date=each.trade_date, security=each.security_id, number=each.number
+            )
+            sides = OrderEvent.objects.filter(trade_date=each.trade_date, kind="traded", contract=each.number)
+            for row in Order.objects.filter(pk__in=sides.values("order")).values(*columns_of(OrderRow)):
+                floor.record(floor.orders.get(str(row["id"])) or OrderRow(**row), "annulled", contract=contract)
+    day.last_amendment = amendments[-1].pk
+    floor.batch.chores.append(day.save)
+    floor.board.count_volumes(day.date)
+
+
+def _value_orders_without_a_price(floor: Floor) -> None:
+    """The upper limit moves with the day and with the reference price."""
+    for order in floor.orders.values():
+        if order.price is None:
+            floor.count(order, -order.left)
+            order._worth = worth_of(None, order.symbol, floor) or order._worth
+            floor.count(order, order.left)

@@ -1,0 +1,24 @@
+"""Whether there is a live market, and whether its engine is running."""
+
+from datetime import date
+
+from django.utils import timezone
+
+from exchange.service.models import MarketDay
+from foundation.locks import Lock, is_held
+from foundation.market import present, the_market, today
+from foundation.rules import Rules
+
+
+def is_live() -> bool:
+    """On the market's present date, or on today's if the timetable is behind."""
+    market, rules = the_market(), Rules()
+    return any(rules.value("market.live", day) for day in {present(market).date(), today(market, timezone.now())})
+
+
+def is_running() -> bool:
+    return is_held(Lock.ENGINE)
+
+
+def latest_day() -> date | None:
+    return MarketDay.objects.values_list("date", flat=True).last()

@@ -1,0 +1,1 @@
+"""What the Exchange does to the market, and what it publishes."""

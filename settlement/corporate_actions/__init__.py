@@ -1,0 +1,1 @@
+"""Corporate actions, for both the register and the market."""
