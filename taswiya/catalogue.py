@@ -8,8 +8,7 @@ from brokers.actions import ChangeIban
 from depository import securities
 from depository.register import actions, opening
 from depository.register.holdings import holdings_report, movements_report
-from exchange.margin import actions as margin_actions
-from exchange.margin import records as margin
+from exchange import catalogue as exchange
 from foundation import holidays
 from foundation.actions import SetRule
 from foundation.approvals import Action
@@ -53,7 +52,7 @@ LOADERS: dict[str, Loader] = {
 
 LISTINGS = {
     listing.name: listing
-    for records in (cycle, bank, collateral, defaults, forecast, buy_ins, membership, accounts, brokers, margin)
+    for records in (cycle, bank, collateral, defaults, forecast, buy_ins, membership, accounts, brokers, exchange)
     for listing in records.LISTINGS
 }
 
@@ -82,7 +81,7 @@ _ACTIONS: list[type[Action]] = [
     *fund.ACTIONS,
     *default_actions.ACTIONS,
     *buy_in_actions.ACTIONS,
-    *margin_actions.ACTIONS,
+    *exchange.ACTIONS,
     StoreUpload,
 ]
 ACTIONS = {action.name: action for action in _ACTIONS}

@@ -24,6 +24,19 @@ def _register(site: str) -> dict[str, Any]:
     )
 
 
+def _trading(site: str, *more: tuple[object, str, str]) -> dict[str, Any]:
+    return _group(
+        _("Trading"),
+        (_("Market watch"), "monitoring", f"{site}:trading"),
+        (_("Orders"), "list_alt", f"{site}:orders"),
+        (_("Daily bulletin"), "newspaper", f"{site}:bulletin"),
+        *more,
+        (_("Traders"), "key", f"{site}:traders"),
+        (_("Liquidity providers"), "water_drop", f"{site}:liquidity_providers"),
+        (_("Margin accounts"), "percent", f"{site}:margin_accounts"),
+    )
+
+
 def _settlement(site: str, first: tuple[object, str, str]) -> dict[str, Any]:
     return _group(
         _("Settlement"),
@@ -74,7 +87,11 @@ def _look(subheader: object, *groups: dict[str, Any]) -> dict[str, Any]:
         "SHOW_LANGUAGES": True,
         "ENVIRONMENT": "taswiya.sites.market_label",
         "COLORS": {"primary": {shade: f"#{colour}" for shade, colour in zip(_SHADES, _TEAL, strict=True)}},
-        "STYLES": [lambda request: static("taswiya/site.css"), lambda request: static("taswiya/rtl.css")],
+        "STYLES": [
+            lambda request: static("taswiya/site.css"),
+            lambda request: static("taswiya/rtl.css"),
+            lambda request: static("taswiya/trading.css"),
+        ],
         "SCRIPTS": [lambda request: static("taswiya/nets-chart.js")],
         "SIDEBAR": {"navigation": list(groups)},
     }
@@ -88,6 +105,7 @@ CONSOLE_LOOK = _look(
         (_("Files"), "upload_file", "admin:loads"),
         (_("Timetable"), "schedule", "admin:timetable"),
     ),
+    _trading("admin", (_("Supervision"), "visibility", "admin:directives")),
     _settlement("admin", (_("Settlement board"), "view_kanban", "admin:board")),
     _fund("admin", (_("Standing and collateral"), "badge", "admin:members")),
     _register("admin"),
@@ -112,6 +130,7 @@ PORTAL_LOOK = _look(
         None,
         (_("Overview"), "dashboard", "portal:index"),
     ),
+    _trading("portal"),
     _settlement("portal", (_("Funding"), "event_upcoming", "portal:funding")),
     _fund("portal"),
     _register("portal"),

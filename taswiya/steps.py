@@ -7,6 +7,7 @@ from functools import partial
 from typing import Any
 
 from exchange.margin.valuation import carry_settled_trades, value_margin_accounts
+from exchange.service.closing import close_market
 from foundation.audit import TIMETABLE, Actor
 from foundation.calendar import DAY
 from foundation.messages import Message, translatable
@@ -16,7 +17,7 @@ from guarantee_fund.buy_ins.award import award_buy_ins
 from guarantee_fund.cut_off import pursue_the_short, settle_under_guarantee
 from guarantee_fund.routine import begin_day, bill_the_year, end_year, enforce, pay_out, recalculate_and_claim
 from settlement.billing.trading_fees import bill_trading
-from settlement.cycle.closing import close_day, finalise_days
+from settlement.cycle.closing import finalise_days
 from settlement.documents.holdings_statements import queue_statements
 from settlement.models import TradeDay
 from taswiya.demo import bank
@@ -118,7 +119,7 @@ STEPS = (
     _cycle("margin_cash", translatable("Carry margin balances"), _on_business_days("cut_off"), carry_settled_trades),
     _cycle("award", translatable("Award buy-ins"), _on_business_days("award"), award_buy_ins),
     _cycle("final_nets", translatable("Publish final nets"), _on_business_days("final_nets"), finalise_days),
-    _cycle("close", translatable("Close the trade day"), _closing_time, close_day),
+    _cycle("close", translatable("Close the trade day"), _closing_time, close_market),
     _cycle("margin", translatable("Value margin accounts"), _on_business_days("end_of_day"), value_margin_accounts),
     _cycle(
         "month_end", translatable("Issue last month's invoices and statements"), _first_business_day, _end_the_month

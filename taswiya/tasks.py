@@ -5,6 +5,7 @@ import logging
 from django.utils import timezone
 from kombu.exceptions import OperationalError
 
+from exchange.state import watch_engine
 from foundation.models import Market
 from foundation.uploads import run_upload, waiting_uploads
 from taswiya.catalogue import LOADERS
@@ -22,6 +23,7 @@ def tick() -> None:
         load_upload.delay(load_id)
     if Market.objects.exists():
         run_until(now, wait=False, is_tick=True)
+        watch_engine()
         deliver_urgent()
         deliver_documents.delay()
 

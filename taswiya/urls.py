@@ -6,6 +6,8 @@ from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitVie
 from brokers import api as brokers
 from depository import api as depository
 from depository.register import api as register
+from exchange.access.views import FixPassword
+from exchange.orders import api as orders
 from foundation.web import api as foundation
 from guarantee_fund import api as fund
 from guarantee_fund import case_views
@@ -16,6 +18,8 @@ from taswiya.sites import Portal
 from taswiya.web import api, documents, public
 from taswiya.web.approvals import api as approvals
 from taswiya.web.listings import listing_view
+
+WRITES = {"orders": [orders.NewOrder]}
 
 api_routes = [
     path("", public.api_root),
@@ -31,7 +35,13 @@ api_routes = [
     path("trades/", cycle.Trades.as_view()),
     path("custody/", cycle.Custody.as_view()),
     path("board/", cycle.Board.as_view()),
-    *(path(listing.path, listing_view(listing)) for listing in LISTINGS.values()),
+    *(path(listing.path, listing_view(listing, *WRITES.get(name, ()))) for name, listing in LISTINGS.items()),
+    path("orders/<int:id>/", orders.OneOrder.as_view()),
+    path("orders/<int:id>/confirm/", orders.Confirmation.as_view()),
+    path("orders/<int:id>/decline/", orders.Declining.as_view()),
+    path("quotes/", orders.Quotes.as_view()),
+    path("quotes/<path:symbol>/", orders.OneQuote.as_view()),
+    path("fix-sessions/<int:id>/password/", FixPassword.as_view()),
     path("notices/<int:id>/letter/", documents.Letter.as_view(), name="letter"),
     path("guarantees/<int:id>/scans/", documents.Scans.as_view()),
     path("scans/<int:id>/", documents.ScanFile.as_view(), name="scan"),

@@ -5,6 +5,7 @@ from datetime import date
 from django.db import transaction
 
 from depository.register import checks as register
+from exchange import checks as market
 from foundation import audit, cash
 from foundation.alerts import clear_alert, raise_alert
 from foundation.audit import Actor
@@ -14,7 +15,7 @@ from foundation.messages import Message
 from guarantee_fund import checks as fund
 from settlement import checks as nets
 
-CHECKS = (*register.CHECKS, *cash.CHECKS, *nets.CHECKS, *fund.CHECKS)
+CHECKS = (*register.CHECKS, *cash.CHECKS, *nets.CHECKS, *market.CHECKS, *fund.CHECKS)
 
 
 def verify(*, by: Actor, day: date | None = None) -> dict[Check, list[Message]]:

@@ -2,6 +2,8 @@
 
 import tomllib
 from datetime import date
+from decimal import Decimal
+from fractions import Fraction
 from typing import Any
 
 from foundation.messages import Refusal
@@ -23,3 +25,8 @@ def entries_on(day: date, rules: Rules) -> dict[str, Any]:
 
 def rulebook_on(day: date, rules: Rules) -> Rulebook:
     return rulebook_from(entries_on(day, rules))
+
+
+def nearest_tick(price: Decimal, rulebook: Rulebook) -> int:
+    """In the engine's units."""
+    return rulebook.ticks.nearest(Fraction(rulebook.in_units(price)))

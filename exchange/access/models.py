@@ -36,7 +36,7 @@ class Sponsorship(models.Model):
     """A client's direct access in its broker's name, and the limits on it (Qatar 3.2, 7.1.17)."""
 
     class CutOff(models.TextChoices):
-        NO = "", _("Active")
+        NO = "active", _("Active")
         MEMBER = "member", _("Cut off by its member")
         EXCHANGE = "exchange", _("Cut off by the Exchange")
 
@@ -55,6 +55,10 @@ class Sponsorship(models.Model):
 
     def __str__(self) -> str:
         return str(self.trader_id)
+
+    @property
+    def is_cut_off(self) -> bool:
+        return self.cut_off != self.CutOff.NO
 
 
 class FixSession(models.Model):

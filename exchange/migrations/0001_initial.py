@@ -25,7 +25,6 @@ class Migration(migrations.Migration):
                 ("actor", models.TextField()),
                 ("summary", models.JSONField()),
                 ("commands", models.TextField(help_text="JSON, as in the journal.")),
-                ("why", models.JSONField(help_text="What members are told of the orders that it cancels.", null=True)),
                 (
                     "status",
                     models.CharField(
@@ -222,6 +221,10 @@ class Migration(migrations.Migration):
                 ("is_ended", models.BooleanField(default=False)),
                 ("last_suspension", models.BigIntegerField(help_text="The latest that the engine has acted on.")),
                 ("last_amendment", models.BigIntegerField(help_text="The latest that the engine has acted on.")),
+                (
+                    "actions",
+                    models.JSONField(default=list, help_text="The ids of the corporate actions that it has acted on."),
+                ),
             ],
             options={
                 "ordering": ["date"],
@@ -486,11 +489,11 @@ class Migration(migrations.Migration):
                     "cut_off",
                     models.CharField(
                         choices=[
-                            ("", "Active"),
+                            ("active", "Active"),
                             ("member", "Cut off by its member"),
                             ("exchange", "Cut off by the Exchange"),
                         ],
-                        default="",
+                        default="active",
                         max_length=16,
                     ),
                 ),
@@ -671,7 +674,11 @@ class Migration(migrations.Migration):
                         fields=["member", "client_id"],
                         name="requests",
                     ),
-                    models.Index(condition=models.Q(("kind", "traded")), fields=["member", "id"], name="executions"),
+                    models.Index(
+                        condition=models.Q(("kind__in", ("traded", "annulled"))),
+                        fields=["member", "id"],
+                        name="executions",
+                    ),
                     django.contrib.postgres.indexes.BrinIndex(fields=["trade_date"], name="order_events_by_day"),
                 ],
             },
@@ -721,9 +728,9 @@ class Migration(migrations.Migration):
             trigger=pgtrigger.compiler.Trigger(
                 name="as_issued",
                 sql=pgtrigger.compiler.UpsertTriggerSql(
-                    condition='WHEN (OLD."id" IS DISTINCT FROM (NEW."id") OR OLD."issued_at" IS DISTINCT FROM (NEW."issued_at") OR OLD."actor" IS DISTINCT FROM (NEW."actor") OR OLD."summary" IS DISTINCT FROM (NEW."summary") OR OLD."commands" IS DISTINCT FROM (NEW."commands") OR OLD."why" IS DISTINCT FROM (NEW."why"))',
+                    condition='WHEN (OLD."id" IS DISTINCT FROM (NEW."id") OR OLD."issued_at" IS DISTINCT FROM (NEW."issued_at") OR OLD."actor" IS DISTINCT FROM (NEW."actor") OR OLD."summary" IS DISTINCT FROM (NEW."summary") OR OLD."commands" IS DISTINCT FROM (NEW."commands"))',
                     func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
-                    hash="d0122c4e93e2f46ea80e0dd5cfe89b278e500527",
+                    hash="6c92124ef701d6ccb09e44ac54c55006df53b806",
                     operation="UPDATE",
                     pgid="pgtrigger_as_issued_edd1e",
                     table="exchange_directive",

@@ -9,7 +9,7 @@ from django.db import connection
 
 from brokers.models import Member, User
 from exchange.orders.requests import Answer, Request, read
-from exchange.state import is_live, is_running
+from exchange.state import check_is_live, is_running
 from foundation.bulk import run_sql
 from foundation.messages import Message, Refusal
 
@@ -22,12 +22,11 @@ TRY_AGAIN = ("engine_stopped", "market_busy", "no_answer")
 
 def send(act: str, texts: Mapping[str, str], user: User, channel: str) -> Answer:
     """A change that comes with no client order id is given one."""
-    if not user.member or user.member.kind != Member.Kind.BROKER:
-        raise Refusal("not_a_broker", "Only a broker's users enter orders.")
+    if not user.member or user.member.kind != Member.Kind.BROKER or not user.may_propose:
+        raise Refusal("not_a_trader", "Only a broker's traders enter orders.")
     texts = texts if act == "new" else {"client_order_id": uuid.uuid4().hex, **texts}
     read(act, texts)
-    if not is_live():
-        raise Refusal("market_off", "Orders are not matched here. Contracts come from the exchange's files.")
+    check_is_live()
     return deliver(Request(act, texts, channel, user.member.pk, user.username), user.pk)
 
 

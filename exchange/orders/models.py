@@ -8,6 +8,7 @@ from depository.models import Account, Security
 from foundation.schema import append_only, never_deleted, price_field, unchecked_reference
 
 OPEN = ("open", "held")
+EXECUTIONS = ("traded", "annulled")
 
 
 class Order(models.Model):
@@ -109,7 +110,7 @@ class OrderEvent(models.Model):
         ordering = ["id"]
         indexes = [
             models.Index(fields=["member", "client_id"], condition=models.Q(client_id__isnull=False), name="requests"),
-            models.Index(fields=["member", "id"], condition=models.Q(kind="traded"), name="executions"),
+            models.Index(fields=["member", "id"], condition=models.Q(kind__in=EXECUTIONS), name="executions"),
             BrinIndex(fields=["trade_date"], name="order_events_by_day"),
         ]
         triggers = [append_only()]

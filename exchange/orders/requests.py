@@ -9,7 +9,7 @@ from functools import lru_cache
 from typing import Any, NamedTuple, get_args
 
 from depository.securities import PRICE
-from foundation.messages import Message, Refusal, listing, translatable
+from foundation.messages import Message, Refusal, listing, printable, translatable
 from foundation.tables.kinds import Code, Kind, Number, Style
 from foundation.tables.text import excerpt
 from trading.engine.commands import OrderType, Side, Validity
@@ -141,6 +141,8 @@ def read(act: str, texts: Mapping[str, str]) -> Asked:
         try:
             if len(text) > LONGEST:
                 raise Refusal("too_long", "is longer than {limit} characters.", limit=LONGEST)
+            if not text.isprintable() and printable(text) != text:
+                raise Refusal("control_character", "has a control character.")
             values[name] = readers[name](text)
         except Refusal as cause:
             raise Refusal(

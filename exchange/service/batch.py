@@ -73,7 +73,7 @@ class Batch:
         """`number` is the journal's next. It is unique, so two writers could not both go on."""
         parts = vars(self) | {"entered": list(self.entered.values()), "changed": list(self.changed.values())}
         values: dict[str, Any] = {
-            name: journal.written(part) if name == "commands" else journal.as_json(part)
+            name: journal.written(self.commands) if name == "commands" else journal.as_json(part)
             for name in _WRITES
             if (part := parts[name])
         }

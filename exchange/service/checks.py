@@ -28,7 +28,7 @@ def check_sender(request: Request, floor: Floor) -> None:
         raise Refusal("not_in_good_standing", "{member} is not a broker in good standing.", member=code)
     if request.trader_id not in registry.traders:
         raise Refusal("not_a_trader", "{name} is not an approved trader.", name=request.trader)
-    if (sponsorship := registry.sponsorships.get(request.trader_id)) and sponsorship.cut_off:
+    if (sponsorship := registry.sponsorships.get(request.trader_id)) and sponsorship.is_cut_off:
         raise Refusal("cut_off", "The sponsored access of {name} is cut off (Qatar 3.2.6).", name=request.trader)
 
 

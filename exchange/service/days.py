@@ -2,7 +2,6 @@
 
 from contextlib import suppress
 from datetime import date, datetime, time
-from fractions import Fraction
 
 from django.db.models import Max
 
@@ -23,7 +22,7 @@ from trading.engine.commands import AddSecurity, Advance, BeginDay, Purge, Resto
 from trading.engine.engine import Engine
 from trading.engine.rulebook_file import rulebook_from
 from trading.models import Amendment
-from trading.rules import entries_on
+from trading.rules import entries_on, nearest_tick
 
 _HIGHEST_NUMBER = f"""
     SELECT coalesce(max(substr(number, 2)::bigint), 0) FROM trading_contract
@@ -57,6 +56,7 @@ def begin(day: date, floor: Floor) -> None:
         date=day,
         rulebook=entries,
         references={},
+        actions=last.actions if last else [],
         first_batch=floor.last_batch + 1,
         first_event=floor.last_event + 1,
         numbered_after=run_sql(_HIGHEST_NUMBER, [day])[0][0],
@@ -89,7 +89,7 @@ def list_securities(floor: Floor) -> None:
         is_over = right and right.rights_until and right.rights_until < day.date
         if security.symbol in floor.board.listed or not (security.segment and security.close) or is_over:
             continue
-        close = rulebook.ticks.nearest(Fraction(rulebook.in_units(security.close)))
+        close = nearest_tick(security.close, rulebook)
         command = AddSecurity(security.symbol, security.segment, security.currency, close)
         if right and right.issue_price:
             share = floor.registry.securities[right.security_id].symbol

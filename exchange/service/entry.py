@@ -139,7 +139,7 @@ def _command(order: OrderRow, other: OrderRow, floor: Floor) -> Command:
         parties = str(order.counterparty_id), account, "" if other is order else other_account
         return Declare(name, order.symbol, member, order.side, order.quantity, price, *parties)
     given: Any = order.type, order.validity, _units(order.trigger, floor), order.disclosed, order.minimum
-    terms = Terms(*given, order.until, order.until_time)
+    terms = Terms(*given)._replace(until=order.until, until_time=order.until_time)
     origin: Any = "house" if order.origin == "liquidity" else order.origin
     return New(
         name, order.symbol, member, order.side, order.quantity, price, PLAIN if terms == PLAIN else terms, origin
@@ -171,7 +171,7 @@ def _change(order: OrderRow, request: Request, asked: Asked, floor: Floor) -> No
     if request.act == "amend":
         _amend(order, request, asked, floor)
     else:
-        command = {"cancel": Cancel, "confirm": Confirm, "decline": Decline}[request.act]
+        command: Any = {"cancel": Cancel, "confirm": Confirm, "decline": Decline}[request.act]
         floor.follow(floor.ask(command(str(order.id), str(request.member_id))), request)
 
 

@@ -16,6 +16,7 @@ class MarketDay(models.Model):
     is_ended = models.BooleanField(default=False)
     last_suspension = models.BigIntegerField(help_text="The latest that the engine has acted on.")
     last_amendment = models.BigIntegerField(help_text="The latest that the engine has acted on.")
+    actions = models.JSONField(default=list, help_text="The ids of the corporate actions that it has acted on.")
 
     class Meta:
         ordering = ["date"]

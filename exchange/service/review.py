@@ -4,9 +4,12 @@ from collections import defaultdict
 from functools import partial
 from typing import Any
 
-from brokers.models import Suspension
+from brokers.members import the_fund
+from brokers.models import Notice, Suspension
+from brokers.notices import send_letter
 from depository.models import Security
 from exchange.orders.models import Order, OrderEvent
+from exchange.orders.wording import ENDINGS
 from exchange.service import journal
 from exchange.service.checks import worth_of
 from exchange.service.floor import Floor
@@ -14,8 +17,10 @@ from exchange.service.positions import Pair
 from exchange.service.rows import OrderRow, columns_of
 from exchange.supervision.models import Directive
 from foundation.messages import Message, Refusal
+from settlement.corporate_actions.models import CorporateAction
 from trading.engine.commands import Purge, SetReference
 from trading.models import Amendment, Contract
+from trading.rules import nearest_tick
 
 SUSPENDED = Message("member_suspended", "Withdrawn, since its member was suspended (By-Law 19).")
 NOT_APPROVED = Message("not_a_trader", "Withdrawn, since its trader is no longer approved.")
@@ -28,6 +33,7 @@ NOT_LIVE = Message("market_off", "Withdrawn, since the market is no longer live.
 def review(floor: Floor) -> None:
     if floor.day is not None:
         _withdraw_the_barred(floor)
+        _follow_corporate_actions(floor)
         _follow_directives(floor)
         _withdraw_the_uncovered(floor)
         _report_cancelled_contracts(floor)
@@ -47,7 +53,7 @@ def _withdraw_the_barred(floor: Floor) -> None:
         day.last_suspension = max(new)
         floor.batch.chores.append(day.save)
     barred = {*new.values(), *(pk for pk in registry.members if not registry.is_in_good_standing(pk, today))}
-    cut_off = {pk for pk, sponsorship in registry.sponsorships.items() if sponsorship.cut_off}
+    cut_off = {pk for pk, sponsorship in registry.sponsorships.items() if sponsorship.is_cut_off}
     is_live = registry.rule("market.live", today)
     for order in list(floor.orders.values()):
         if order.member_id in barred:
@@ -80,10 +86,10 @@ def _follow_directives(floor: Floor) -> None:
         commands = list(journal.commands_in(directive.commands))
         if not floor.is_trading and not all(isinstance(command, Purge) for command in commands):
             continue
-        count, why = len(floor.orders), Message.from_json(directive.why) if directive.why else None
+        count = len(floor.orders)
         try:
             for command in commands:
-                floor.apply(command, why)
+                floor.apply(command)
                 if isinstance(command, SetReference):
                     _keep_reference(command, floor)
             directive.status = Directive.Status.DONE
@@ -93,6 +99,23 @@ def _follow_directives(floor: Floor) -> None:
         except Refusal as refusal:
             directive.status, directive.outcome = Directive.Status.REFUSED, refusal.message.to_json()
         floor.batch.chores.append(partial(directive.save, update_fields=["status", "outcome"]))
+
+
+def _follow_corporate_actions(floor: Floor) -> None:
+    """An action has already made its adjusted price the close, which a day that is still to begin starts from."""
+    day, rulebook, status = floor.day, floor.engine.rulebook, CorporateAction.Status
+    assert day is not None
+    new = CorporateAction.objects.filter(status__in=(status.IN_EFFECT, status.COMPLETE)).exclude(pk__in=day.actions)
+    for action in new:
+        security = floor.registry.securities[action.security_id]
+        for order in list(floor.orders.values()) if rulebook.corporate_action_cancels else ():
+            if order.security_id == security.pk and order.trade_date < action.ex_date:
+                _withdraw(order, ENDINGS["corporate_action"], floor)
+        if floor.is_trading and security.close and security.symbol in floor.board.listed:
+            floor.apply(command := SetReference(security.symbol, nearest_tick(security.close, rulebook)))
+            _keep_reference(command, floor)
+        day.actions = [*day.actions, action.pk]
+        floor.batch.chores.append(day.save)
 
 
 def _keep_reference(command: SetReference, floor: Floor) -> None:
@@ -118,9 +141,21 @@ def _report_cancelled_contracts(floor: Floor) -> None:
             sides = OrderEvent.objects.filter(trade_date=each.trade_date, kind="traded", contract=each.number)
             for row in Order.objects.filter(pk__in=sides.values("order")).values(*columns_of(OrderRow)):
                 floor.record(floor.orders.get(str(row["id"])) or OrderRow(**row), "annulled", contract=contract)
+            floor.batch.chores.append(partial(_tell_the_commission, each))
     day.last_amendment = amendments[-1].pk
     floor.batch.chores.append(day.save)
     floor.board.count_volumes(day.date)
+
+
+def _tell_the_commission(cancellation: Amendment) -> None:
+    """Qatar 4.8.6."""
+    facts = {"number": cancellation.number, "symbol": cancellation.security, "date": cancellation.trade_date}
+    send_letter(
+        the_fund().pk,
+        Message("cancelled", "Contract {number} in {symbol} on {date} was cancelled", **facts),
+        Message("reason", "Reason: {reason}", reason=cancellation.reason),
+        to=Notice.Recipient.COMMISSION,
+    )
 
 
 def _value_orders_without_a_price(floor: Floor) -> None:

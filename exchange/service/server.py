@@ -14,6 +14,7 @@ from exchange.fix.link import Link
 from exchange.orders.gateway import ANSWERS, REQUESTS, written
 from exchange.orders.requests import Answer, Request
 from exchange.service.venue import Venue
+from exchange.state import NO_ENGINE
 from foundation.alerts import clear_alert, raise_alert
 from foundation.bulk import run_sql
 from foundation.locks import Lock
@@ -26,6 +27,10 @@ PAUSE_SECONDS = 0.003
 # PostgreSQL ends the session of an engine that has hung, or whose host has gone, and so lets the next one in.
 SILENCE = "20s"
 MOST_IN_A_BATCH = 500
+
+
+Visitor = Callable[[Venue], None]
+"""It is called in each turn that has the lock, and may make requests, as the demo's brokers do."""
 
 
 class Listening(NamedTuple):
@@ -41,7 +46,9 @@ class Waiting(NamedTuple):
     request: Request
 
 
-def serve(address: Listening, *, rehearses: bool, tell: Callable[[str], None]) -> NoReturn:
+def serve(
+    address: Listening, *, rehearses: bool, tell: Callable[[str], None], visitor: Visitor | None = None
+) -> NoReturn:
     """Any fault ends the process. Its memory may then be ahead of the database, and only a replay can be trusted."""
     connection.ensure_connection()
     if not run_sql("SELECT pg_try_advisory_lock(%s, 0)", [Lock.ENGINE.value])[0][0]:
@@ -51,8 +58,9 @@ def serve(address: Listening, *, rehearses: bool, tell: Callable[[str], None]) -
     if run_sql("SHOW synchronous_commit") == [("off",)]:
         run_sql("SET synchronous_commit = on")
     connection.connection.prepare_threshold = 0
-    server = Server(Venue(rehearses=rehearses), address, tell)
+    server = Server(Venue(rehearses=rehearses), address, tell, visitor)
     run_sql(f"LISTEN {REQUESTS}")
+    clear_alert(NO_ENGINE)
     tell("The engine is active.")
     while True:
         server.turn()
@@ -61,8 +69,8 @@ def serve(address: Listening, *, rehearses: bool, tell: Callable[[str], None]) -
 class Server:
     """The event loop only moves bytes. It is stopped for each turn, so a turn is plain code that may use Django."""
 
-    def __init__(self, venue: Venue, address: Listening, tell: Callable[[str], None]) -> None:
-        self._venue, self._address, self._tell = venue, address, tell
+    def __init__(self, venue: Venue, address: Listening, tell: Callable[[str], None], visitor: Visitor | None) -> None:
+        self._venue, self._address, self._tell, self._visitor = venue, address, tell, visitor
         self._loop = asyncio.new_event_loop()
         self._database: Any = connection.connection
         self._loop.add_reader(self._database.fileno(), self._loop.stop)
@@ -86,6 +94,8 @@ class Server:
             venue.fix.take_messages(MOST_IN_A_BATCH)
             for _ in range(min(len(self._waiting), MOST_IN_A_BATCH)):
                 self._answer(self._waiting.popleft())
+            if self._visitor:
+                self._visitor(venue)
         if (now := time.monotonic()) > self._next_chores:
             self._next_chores = now + 0.5
             self._do_chores(now)

@@ -17,7 +17,6 @@ class Directive(models.Model):
     actor = models.TextField()
     summary = models.JSONField()
     commands = models.TextField(help_text="JSON, as in the journal.")
-    why = models.JSONField(null=True, help_text="What members are told of the orders that it cancels.")
     status = models.CharField(max_length=16, choices=Status, default=Status.WAITING)
     outcome = models.JSONField(null=True)
 

@@ -76,3 +76,15 @@ class AuditLog(generics.ListAPIView[AuditEntry]):
     permission_classes = [IsAdminUser]
     serializer_class = AuditSerializer
     queryset = AuditEntry.objects.all()
+
+
+_KINDS: dict[str, Callable[..., Any]] = {
+    "date": serializers.DateField,
+    "time": serializers.DateTimeField,
+    "count": serializers.IntegerField,
+    "amount": decimal_field,
+}
+
+
+def row_fields(fields: Any) -> dict[str, Any]:
+    return {f.name: _KINDS.get(f.kind, serializers.CharField)(allow_null=True) for f in fields}

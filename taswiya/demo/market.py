@@ -23,6 +23,7 @@ from guarantee_fund.requirements.recalculation import recalculate
 from settlement import history
 from settlement.bank.accounts import set_bank_account
 from taswiya.demo import bank, cast, files
+from taswiya.demo.exchange import open_exchange
 from taswiya.demo.fund import build_fund
 from taswiya.demo.margin import build_margin
 from taswiya.demo.register import build_register
@@ -43,6 +44,7 @@ def open_demo(home: Home, *, now: datetime, by: Actor, tell: Callable[[str], Non
         for name, data in files.sample_files(last_day).items():
             (samples / name).write_bytes(data)
     run_until(now)
+    open_exchange()
     tell(f"Files to try on the console's upload page are in {home.path / 'samples'}.")
 
 

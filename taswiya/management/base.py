@@ -102,6 +102,12 @@ def iso_date(text: str) -> date:
     raise argparse.ArgumentTypeError(f"“{text}” is not a date like 2025-06-30")
 
 
+def port_number(text: str) -> int:
+    if text.isascii() and text.isdecimal() and int(text[:6]) <= 65535:
+        return int(text)
+    raise argparse.ArgumentTypeError("must be from 0 to 65535")
+
+
 def add_output_arguments(parser: CommandParser) -> None:
     parser.add_argument("--format", choices=list(CONTENT_TYPES), help="table, unless --output's ending says otherwise")
     parser.add_argument("--output", type=Path, metavar="FILE", help="write here instead of to standard output")

@@ -14,6 +14,7 @@ import psutil
 from foundation.messages import Refusal
 
 HOST = "127.0.0.1"
+FIX_PORT = 9878
 _PREFIX = "taswiya-sockets-"
 
 

@@ -1,4 +1,4 @@
-"""Redis, the Celery worker and beat, and the web server, as children of `taswiya up`."""
+"""Redis, the Celery worker and beat, the web server and the engine, as children of `taswiya up`."""
 
 import fcntl
 import json
@@ -89,7 +89,9 @@ def _end(leaders: list[psutil.Process]) -> None:
 
 
 class Supervisor:
-    def __init__(self, home: Home, port: int) -> None:
+    def __init__(self, home: Home, port: int, fix_port: int | None = None) -> None:
+        """With no `fix_port` there is no engine."""
+        self._fix_port = fix_port
         self._home = home
         self._port = port
         self._children: dict[str, Child] = {}
@@ -113,6 +115,8 @@ class Supervisor:
         threads = ["--blocking-threads", "8", "--workers-kill-timeout", "3"]
         granian = [sys.executable, "-m", "granian", "--interface", "wsgi", *address, *threads]
         self._launch("web", [*granian, "taswiya.wsgi:application"])
+        if self._fix_port is not None:
+            self._launch("engine", [sys.executable, "-m", "taswiya", "engine", "--fix-port", str(self._fix_port)])
         self._wait_for("web", self._web_answers)
 
     def watch(self, tell: Callable[[str], None]) -> None:
@@ -123,6 +127,8 @@ class Supervisor:
                 if child.process.poll() is None:
                     continue
                 if sum(time.monotonic() - start < 60 for start in child.starts) > RESTARTS_A_MINUTE:
+                    if name == "engine":
+                        continue  # Settlement goes on without it, and it is tried again within the minute.
                     raise self._failure(name)
                 tell(f"The {name} process ended and is being started again. See {self._home.log(name)}.")
                 _end([child.process])
@@ -157,7 +163,7 @@ class Supervisor:
         deadline = time.monotonic() + START_SECONDS
         while not is_ready():
             for other, child in self._children.items():
-                if child.process.poll() is not None:
+                if child.process.poll() is not None and other != "engine":
                     raise self._failure(other)
             if time.monotonic() > deadline:
                 raise self._failure(name)

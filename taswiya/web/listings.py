@@ -103,7 +103,7 @@ def listing_pages(*, for_members: bool) -> list[tuple[str, Callable[..., HttpRes
     return [(listing.path, partial(_page, listing), listing.name) for listing in shown]
 
 
-def listing_view(listing: Listing) -> Callable[..., Any]:
+def listing_view(listing: Listing, *writes: type) -> Callable[..., Any]:
     def api_field(field: Field) -> Any:
         values = ", ".join(f"`{value}`" for value in field.choices)
         return _API_FIELDS.get(field.kind, serializers.CharField)(allow_null=True, help_text=values or None)
@@ -121,4 +121,5 @@ def listing_view(listing: Listing) -> Callable[..., Any]:
             wanted = check_form(StatusForm(listing, self.request.query_params)).cleaned_data["status"]
             return listing.records(requested_selection(self.request), wanted)
 
-    return Rows.as_view()
+    view: Any = type(name, (Rows, *writes), {})
+    return view.as_view()

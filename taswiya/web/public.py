@@ -8,6 +8,7 @@ from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import redirect, render
 from django.utils import timezone
 
+from exchange.state import is_live, is_running
 from foundation.models import Market
 from taswiya.environment import tick_seconds
 from taswiya.queue import redis_answers
@@ -35,6 +36,5 @@ def health(request: HttpRequest) -> JsonResponse:
         market = Market.objects.first()
     except DatabaseError:
         return JsonResponse({"database": False}, status=503)
-    return JsonResponse(
-        {"database": True, "redis": redis_answers(settings.CELERY_BROKER_URL), "scheduler": is_ticking(market)}
-    )
+    parts = {"database": True, "redis": redis_answers(settings.CELERY_BROKER_URL), "scheduler": is_ticking(market)}
+    return JsonResponse(parts | ({"engine": is_running()} if market and is_live() else {}))

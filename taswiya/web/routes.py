@@ -7,6 +7,8 @@ from django.http import HttpResponse
 from brokers import pages as brokers
 from depository import pages as depository
 from depository.register import pages as register
+from exchange.access.views import password_page
+from exchange.orders import pages as orders
 from foundation.web import pages as foundation
 from guarantee_fund import pages as fund
 from guarantee_fund.case_views import buy_in_page, default_page
@@ -20,6 +22,10 @@ from taswiya.web.listings import listing_pages
 Page = tuple[str, Callable[..., HttpResponse], str]
 
 _SHARED: list[Page] = [
+    ("trading/", orders.trading_page, "trading"),
+    ("orders/<int:number>/", orders.order_page, "order"),
+    ("orders/<int:number>/answer/", orders.answer_page, "answer_order"),
+    ("fix-sessions/<int:number>/password/", password_page, "fix_password"),
     ("nets/", settlement.nets_page, "nets"),
     ("nets/contracts/", settlement.contracts_page, "contracts"),
     ("custody/", cycle.custody_page, "custody"),

@@ -8,6 +8,8 @@ from django.core.management import CommandParser
 from django.db import connection
 from django.utils import timezone
 
+from exchange.fix.wire import OUR_ID
+from exchange.state import is_live
 from foundation.market import the_market
 from foundation.messages import Refusal
 from foundation.models import Market
@@ -16,31 +18,31 @@ from foundation.tables.sources import find_files
 from guarantee_fund.requirements.in_force import requirements_report
 from guarantee_fund.requirements.recalculation import recalculate
 from taswiya import trial
+from taswiya.demo.exchange import fix_sign_in
 from taswiya.demo.market import open_demo
 from taswiya.home import Home, current_home, enter_home_for
-from taswiya.management.base import MarketCommand, bring_schema_up_to_date, iso_date, wrong_call
+from taswiya.management.base import MarketCommand, bring_schema_up_to_date, iso_date, port_number
 from taswiya.management.loading import add_reading_arguments, load_paths, reading_options
 from taswiya.queue import redis_answers
-from taswiya.servers.processes import HOST, free_port
+from taswiya.servers.processes import FIX_PORT, HOST, free_port
 from taswiya.servers.supervisor import Supervisor, sole_use_of
 from taswiya.sign_ins import ready_made_sign_ins
 
 
 class Command(MarketCommand):
-    help = "Run the database, Redis, the worker, the scheduler and the web server until Ctrl-C."
+    help = "Run the database, Redis, the worker, the scheduler, the engine and the web server until Ctrl-C."
 
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument(
             "paths", nargs="*", type=Path, metavar="PATH", help="trade files to try, in a home of their own"
         )
         parser.add_argument("--demo", action="store_true", help="serve the demo market, unless files are given")
-        parser.add_argument("--port", type=int, default=8000, help="8000 by default; 0 picks a free one")
+        parser.add_argument("--port", type=port_number, default=8000, help="8000 by default; 0 picks a free one")
+        parser.add_argument("--fix-port", type=port_number, help=f"{FIX_PORT} by default, or a free one with --port 0")
         parser.add_argument("--as-of", type=iso_date, metavar="DATE", help="with files: the date to calculate as of")
         add_reading_arguments(parser)
 
     def handle(self, *args: str, **options: Any) -> None:
-        if not 0 <= options["port"] <= 65535:
-            raise wrong_call("--port must be from 0 to 65535.")
         if (url := os.environ.get("REDIS_URL")) and not redis_answers(url):
             raise Refusal("no_redis", "The Redis server that REDIS_URL names does not answer.")
         if options["paths"]:
@@ -49,10 +51,11 @@ class Command(MarketCommand):
         home = enter_home_for(purpose) if purpose else current_home()
         with sole_use_of(home):
             port = free_port(options["port"])
+            fix_port = None if options["paths"] else _fix_port(options)
             market = self._open_own(home, purpose, options) if purpose else self.open_market()
-            lines = self._welcome(market, home, port)
+            lines = self._welcome(market, home, port, fix_port)
             connection.close()
-            supervisor = Supervisor(home, port)
+            supervisor = Supervisor(home, port, fix_port)
             try:
                 with suppress(KeyboardInterrupt):
                     supervisor.start()
@@ -85,7 +88,7 @@ class Command(MarketCommand):
         self.print_report(requirements_report(Selection(on=as_of)), {"format": "table", "output": None})
         return market
 
-    def _welcome(self, market: Market, home: Home, port: int) -> list[str]:
+    def _welcome(self, market: Market, home: Home, port: int, fix_port: int | None) -> list[str]:
         address = f"http://{HOST}:{port}"
         places = {"admin": f"  Console  {address}/admin/   ", "broker": f"  Portal   {address}/portal/  "}
         lines = ["", f"Taswiya is running at {address}/ ({market.get_purpose_display()}).", ""]
@@ -100,5 +103,19 @@ class Command(MarketCommand):
                 place = places["admin" if name in ("admin", "officer") else "broker"]
                 lines.append(f"{place} user: {name:<10} password: {password}")
             lines.append(f"  API      {address}/api/v1/docs/  the broker's token: {sign_ins.token}")
+        if market.purpose == Market.Purpose.DEMO:
+            session, password = fix_sign_in(home)
+            lines.append(f"  FIX 4.4  {HOST}:{fix_port}  to {OUR_ID} from {session}, password {password}")
+        elif fix_port and is_live():
+            lines.append(f"FIX 4.4 is at {HOST}:{fix_port}.")
         lines += ["", f"For commands on this market: export TASWIYA_HOME={shlex.quote(str(home.path))}"]
         return [*lines, "Press Ctrl-C to stop."]
+
+
+def _fix_port(options: dict[str, Any]) -> int:
+    """The engine opens it only in a live market, so the usual port need not be free. The demo takes any."""
+    if options["fix_port"] is not None or not options["port"]:
+        return free_port(options["fix_port"] or 0)
+    with suppress(Refusal):
+        return free_port(FIX_PORT)
+    return free_port(0) if options["demo"] else FIX_PORT
