@@ -11,7 +11,7 @@ from django.core.management import CommandError
 from exchange.orders.models import Order, OrderEvent
 from foundation.messages import Refusal
 from guarantee_fund.requirements.in_force import in_force
-from tests.cycle import T2, T
+from tests.cycle import T1, T2, T
 from tests.exchange.live import Live
 from tests.exchange.processes import Engines, order
 from tests.system.terminal import eventually
@@ -72,10 +72,12 @@ def test_from_order_to_finality_and_into_the_guarantee(engines, tmp_path, rulebo
     assert market.status(T) == "settled"
     assert (market.units("B/house"), [Decimal(row[2]) for row in market.payouts()]) == (100_000, [102_000])
 
-    market.recalculate(T2)
+    market.recalculate(T1)
     working = f"/api/v1/requirements/{in_force(None).get(member__code='B', kind='guarantee').pk}/"
     buyer = market.signed_in("b")
-    assert [(day["date"], Decimal(day["amount"])) for day in buyer.get(working).json()["days"]] == [(T, 102_000)]
+    guarantee = buyer.get(working).json()
+    assert [(day["date"], Decimal(day["net"])) for day in guarantee["days"]] == [(T, -102_000), (T1, 0)]
+    assert Decimal(guarantee["amount"]) == 102_000  # The average paying day, times 1 day in 2, times a period of 2.
     behind = buyer.get(f"/api/v1/contracts/?date={T}").json()["results"]
     assert [(row["contract"], row["quantity"]) for row in behind] == [("M1", 60_000), ("M2", 30_000), ("M3", 10_000)]
     assert market.findings() == []

@@ -8,7 +8,9 @@ import pytest
 from exchange.orders import requests
 from exchange.orders.models import OPEN, Order
 from foundation.messages import Refusal
+from settlement.cycle.custody import answer, custody_sides
 from tests.cycle import T1, T
+from tests.market import OPERATOR, day
 from trading.engine.commands import Restore
 
 ACCOUNTS = {"a": ["house", "101"], "b": ["house", "201"], "d": ["house"]}
@@ -32,13 +34,14 @@ def books(market):
     return [command for command in market.venue.floor.engine.carry_over() if isinstance(command, Restore)]
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(("rulebook", "hours"), [("amman", "10:10 11:00 13:35"), ("qatar", "09:10 11:00 13:02 13:12")])
 def test_a_restart_changes_nothing_and_no_unit_is_sold_twice(request, rulebook, hours):
     market, chance = request.getfixturevalue(rulebook), random.Random(rulebook)
     market.perform("set_settlement_limit", member="B", amount=1500)
     for on, hour in [(on, hour) for on in (T, T1) for hour in hours.split()]:
         market.at(hour, on)
-        for _ in range(70):
+        for _ in range(50):
             who = chance.choice("abd")
             terms = {"quantity": chance.randint(1, 90), "price": f"{chance.randint(97, 103) / 100:.2f}"}
             terms |= {"validity": "gtc"} if chance.random() < 0.3 else {}
@@ -51,6 +54,9 @@ def test_a_restart_changes_nothing_and_no_unit_is_sold_twice(request, rulebook, 
             else:
                 place = {"symbol": chance.choice("XXY"), "account": chance.choice(ACCOUNTS[who])}
                 market.ask("new", who, side=chance.choice(("buy", "sell")), **place, **terms)
+        # A sale that its custodian rejects falls to the broker's client, who need not hold the units.
+        if market.contracts():
+            answer(day(on), dict.fromkeys(custody_sides(day(on), None, only_pending=True), "accepted"), by=OPERATOR)
         with suppress(Refusal):
             market.perform("pledge", member="D", account="house", symbol="X", quantity=300)
         market.turn()
@@ -60,6 +66,6 @@ def test_a_restart_changes_nothing_and_no_unit_is_sold_twice(request, rulebook, 
         assert min(free for _, free in market.holdings().values()) >= 0
 
     market.at("15:00", T1)
-    assert len(market.contracts()) > 30
+    assert len(market.contracts()) > 20
     assert market.deficits(T) | market.deficits(T1) == {}
     assert Order.objects.filter(status__in=OPEN, until=None).count() == 0

@@ -26,7 +26,7 @@ def letters_to_the_commission(market):
 
 def test_a_suspension_outlasts_the_day_and_a_reserved_security_reopens_by_auction(amman):
     amman.at("11:00").direct("halt_security", symbol="X", status="suspended")
-    assert amman.bid("b", 10) == amman.at("11:00", T1).bid("b", 10) == "not_in_phase"
+    assert amman.bid("b", 10) == amman.at("11:00", T1).bid("b", 10) == "not_in_status"
 
     amman.direct("halt_security", symbol="X", status="reserved", until="12:00")
     amman.bid("b", 10, "1.03")
@@ -41,7 +41,7 @@ def test_a_suspension_outlasts_the_day_and_a_reserved_security_reopens_by_auctio
 def test_a_directive_given_at_night_waits_for_the_day(amman):
     amman.at("16:00").direct("halt_security", symbol="X", status="suspended")
     assert amman.report("directives", "status") == [("waiting",)]
-    assert amman.at("11:00", T1).bid("b", 10) == "not_in_phase"
+    assert amman.at("11:00", T1).bid("b", 10) == "not_in_status"
     amman.direct("reopen_security", symbol="X")
     assert amman.state(amman.bid("b", 10)) == "open"
 
