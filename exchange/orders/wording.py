@@ -37,7 +37,7 @@ ORIGINS = {
 STATUSES = {
     "traded": translatable("Traded"),
     "suspended": translatable("Suspended"),
-    "reserved": translatable("Reserved"),
+    "reserved": translatable("Trading reserved"),
     "forbidden": translatable("Forbidden"),
 }
 PHASES = {
