@@ -1,18 +1,14 @@
 from django import forms
 from django.contrib import admin
-from django.contrib.auth import admin as auth_admin
+from django.contrib.auth import admin as _groups_admin  # noqa: F401 It registers the groups, which are then taken out.
 from django.contrib.auth.models import Group
-from django.http import HttpRequest, HttpResponse, HttpResponseRedirect
+from django.http import HttpRequest
 from django.urls import reverse
 from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
-from unfold.forms import AdminPasswordChangeForm, UserChangeForm, UserCreationForm
 
 from brokers import members
-from brokers.models import Member, User
-from brokers.scope import user_of
-from brokers.users import password_event, user_event
-from foundation import audit
+from brokers.models import Member
 from foundation.tables.text import code_key
 from foundation.web.editing import AuditedAdmin, changes_in, clean_like_a_file
 from foundation.web.forms import refusals_as_errors
@@ -60,31 +56,3 @@ class MemberAdmin(AuditedAdmin):
     def figures(self, member: Member) -> str:
         link = reverse("admin:member", args=[member.pk])
         return format_html('<a class="t-link" href="{}">{}</a>', link, _("Nets and requirements"))
-
-
-@admin.register(User)
-class UserAdmin(auth_admin.UserAdmin[User], AuditedAdmin):  # type: ignore[misc]
-    event = staticmethod(user_event)
-    form = UserChangeForm
-    add_form = UserCreationForm
-    change_password_form = AdminPasswordChangeForm
-    fieldsets = [
-        (None, {"fields": ["username", "password", "first_name", "last_name", "email", "role", "member", "is_active"]})
-    ]
-    add_fieldsets = [(None, {"fields": ["username", "password1", "password2", "role", "member"]})]
-    list_display = ["username", "role", "member", "is_active", "last_login"]
-    list_filter = ["role", "is_active"]
-    list_select_related = ["member"]
-    filter_horizontal = []
-
-    def get_readonly_fields(self, request: HttpRequest, obj: User | None = None) -> list[str]:
-        """The audit log names people by username. And an administrator cannot lock everyone out by mistake."""
-        if obj is None:
-            return []
-        return ["username", "role", "member", "is_active"] if obj == request.user else ["username"]
-
-    def user_change_password(self, request: HttpRequest, id: str, form_url: str = "") -> HttpResponse:
-        response = super().user_change_password(request, id, form_url)
-        if isinstance(response, HttpResponseRedirect):
-            audit.record(password_event(User.objects.get(pk=id)), by=user_of(request).actor)
-        return response

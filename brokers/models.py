@@ -3,9 +3,11 @@ from typing import Any
 
 from django.contrib.auth.models import AbstractUser
 from django.db import models
-from django.db.models.functions import Now
+from django.utils import timezone
+from django.utils.crypto import salted_hmac
 from django.utils.translation import gettext_lazy as _
 
+from brokers.access.roles import DESKS, MEMBERS_ROLES, STAFF_ROLES, Role, may_edit, role_named
 from foundation.audit import Actor
 from foundation.language import in_own_language
 from foundation.schema import amount_field, append_only, never_deleted
@@ -82,59 +84,88 @@ class Member(models.Model):
 class User(AbstractUser):
     """A person on the Center's staff, or one member's. The role alone decides what they may do."""
 
-    class Role(models.TextChoices):
-        ADMINISTRATOR = "administrator", _("Administrator")
-        OFFICER = "officer", _("Officer")
-        AUDITOR = "auditor", _("Auditor")
-        EXCHANGE = "exchange", _("Exchange's feed")
-        MEMBER = "member", _("Member's user")
+    Role = Role
 
-    role = models.CharField(
-        _("role"),
-        max_length=16,
-        choices=Role,
-        default=Role.AUDITOR,
-        help_text=_(
-            "An auditor reads. An officer also loads, edits and recalculates. An administrator also manages users."
-        ),
-    )
+    role = models.CharField(_("role"), max_length=16, choices=Role, default=Role.AUDITOR)
     member = models.ForeignKey(Member, models.PROTECT, null=True, blank=True, verbose_name=_("member"))
+    handled_by = models.JSONField(
+        default=list, editable=False, help_text="Who else may have had a way in, until someone confirms this user."
+    )
+    handled_at = models.DateTimeField(null=True, editable=False, help_text="When the first of them did.")
+    failures = models.PositiveSmallIntegerField(default=0, editable=False)
+    locked_until = models.DateTimeField(null=True, editable=False)
+    mailed_at = models.DateTimeField(null=True, editable=False, help_text="When a password link was last mailed.")
+    epoch = models.PositiveIntegerField(default=0, editable=False, help_text="Adding one ends every session.")
+    totp_secret = models.CharField(max_length=32, blank=True, editable=False)
+    totp_step = models.BigIntegerField(default=0, editable=False, help_text="The time step of the last code taken.")
+    recovery_hashes = models.JSONField(default=list, editable=False)
 
     class Meta:
         verbose_name = _("user")
         verbose_name_plural = _("users")
         constraints = [
             models.CheckConstraint(
-                condition=models.Q(role="member", member__isnull=False)
-                | (~models.Q(role="member") & models.Q(member__isnull=True)),
+                condition=models.Q(role__in=[role.value for role in MEMBERS_ROLES], member__isnull=False)
+                | models.Q(role__in=[role.value for role in STAFF_ROLES], member__isnull=True),
                 name="member_users_have_a_member",
                 violation_error_message=_("A member's user needs a member, and staff must have none."),
             )
         ]
 
     def save(self, *args: Any, **kwargs: Any) -> None:
-        if self._state.adding and self.is_superuser:
-            self.role = self.Role.ADMINISTRATOR
-        self.is_staff = self.role != self.Role.MEMBER
-        self.is_superuser = self.role == self.Role.ADMINISTRATOR
+        self.role = Role.SUPERVISOR if self._state.adding and self.is_superuser else role_named(self.role)
+        self.is_staff = self.role in STAFF_ROLES
+        self.is_superuser = self.role == Role.SUPERVISOR
         super().save(*args, **kwargs)
 
+    def get_session_auth_hash(self) -> str:
+        return salted_hmac("epoch", f"{super().get_session_auth_hash()} {self.epoch}", algorithm="sha256").hexdigest()
+
     def has_perm(self, perm: str, obj: object = None) -> bool:
-        action = perm.partition(".")[2]
-        if not self.is_active or not self.is_staff:
-            return False
-        return self.is_superuser or action.startswith("view_") or (self.may_change and not action.endswith("_user"))
+        """Staff view any model. Not even a supervisor edits one that the table of duties does not name."""
+        verb, _separator, model = perm.partition(".")[2].partition("_")
+        return self.is_active and self.is_staff and (verb == "view" or may_edit(self.role, model))
 
     def has_module_perms(self, app_label: str) -> bool:
         return self.is_active and self.is_staff
 
     @property
     def may_change(self) -> bool:
-        return self.role in (self.Role.ADMINISTRATOR, self.Role.OFFICER)
+        """Staff in any role that is not read-only."""
+        return self.role in DESKS
+
+    @property
+    def may_act(self) -> bool:
+        """A member's user who is not read-only."""
+        return self.role in (Role.MEMBER_ADMIN, Role.MEMBER)
 
     @property
     def may_propose(self) -> bool:
-        return self.role not in (self.Role.AUDITOR, self.Role.EXCHANGE)
+        return self.may_change or self.may_act
+
+    @property
+    def is_member_admin(self) -> bool:
+        return self.role == Role.MEMBER_ADMIN
+
+    @property
+    def manages_users(self) -> bool:
+        return self.role in (Role.SUPERVISOR, Role.MEMBER_ADMIN)
+
+    @property
+    def is_read_only(self) -> bool:
+        return self.role in (Role.AUDITOR, Role.MEMBER_READER)
+
+    @property
+    def is_confirmed(self) -> bool:
+        return not self.handled_by
+
+    @property
+    def is_locked(self) -> bool:
+        return self.locked_until is not None and self.locked_until > timezone.now()
+
+    @property
+    def has_second_factor(self) -> bool:
+        return bool(self.totp_secret)
 
     @property
     def actor(self) -> Actor:
@@ -142,18 +173,35 @@ class User(AbstractUser):
 
 
 class ApiToken(models.Model):
-    """Only a hash is stored, so the token itself is shown once."""
+    """Only a hash is stored, so the token itself is shown once. Its times are the wall clock's, not the market's."""
+
+    class Scope(models.TextChoices):
+        READ = "read", _("Read records")
+        WRITE = "write", _("Change records")
+        TRADE = "trade", _("Send orders")
+        MANAGE = "manage", _("Manage users and tokens")
 
     user = models.ForeignKey(User, models.PROTECT, related_name="tokens")
     label = models.CharField(_("label"), max_length=100)
     sha256 = models.CharField(max_length=64, unique=True)
-    created_at = models.DateTimeField(db_default=Now())
+    scopes = models.JSONField()
+    created_at = models.DateTimeField(default=timezone.now)
+    expires_at = models.DateTimeField()
+    last_used_at = models.DateTimeField(null=True)
 
     class Meta:
         ordering = ["-id"]
 
     def __str__(self) -> str:
         return self.label
+
+    @property
+    def is_expired(self) -> bool:
+        return self.expires_at <= timezone.now()
+
+    @property
+    def scope_labels(self) -> list[str]:
+        return [str(self.Scope(scope).label) for scope in self.scopes]
 
 
 class Notice(models.Model):

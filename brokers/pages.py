@@ -1,30 +1,29 @@
-"""A user's own API tokens."""
+"""API tokens, and one notice."""
 
-from django import forms
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_POST
 
+from brokers.access.administration import tokens_managed_by
+from brokers.access.forms import TokenForm
 from brokers.notices import notices_of, replacement_of
 from brokers.scope import user_of
 from brokers.users import issue_token, revoke_token
-from foundation.web.paging import render_page
-
-
-class TokenForm(forms.Form):
-    label = forms.CharField(label=_("What the token is for"), max_length=100)
+from foundation.web.forms import refusals_on
+from foundation.web.paging import page_of, render_page
 
 
 def tokens_page(request: HttpRequest) -> HttpResponse:
     user, token = user_of(request), ""
-    form = TokenForm(request.POST if request.method == "POST" else None)
-    if form.is_valid():
-        token, form = issue_token(user, label=form.cleaned_data["label"], by=user.actor), TokenForm()
+    form = TokenForm(user, request.POST if request.method == "POST" else None)
+    with refusals_on(form):
+        if form.is_valid():
+            token, form = issue_token(user, **form.cleaned_data, by=user.actor), TokenForm(user, None)
     context = {
         "form": form,
         "token": token,
-        "tokens": user.tokens.all(),
+        "page": page_of(request, tokens_managed_by(user)),
         "root": request.build_absolute_uri("/api/v1/"),
     }
     return render_page(request, "brokers/tokens.html", str(_("API")), context)
@@ -33,7 +32,7 @@ def tokens_page(request: HttpRequest) -> HttpResponse:
 @require_POST
 def revoke_page(request: HttpRequest, number: int) -> HttpResponse:
     user = user_of(request)
-    revoke_token(get_object_or_404(user.tokens, pk=number), by=user.actor)
+    revoke_token(get_object_or_404(tokens_managed_by(user), pk=number), by=user.actor)
     return redirect(f"{request.current_app}:tokens")
 
 

@@ -29,7 +29,7 @@ class HolidayAdmin(AuditedAdmin):
     list_before_template = "foundation/holidays_note.html"
 
     def has_delete_permission(self, request: Any, obj: Any = None) -> bool:
-        return bool(request.user.may_change)
+        return bool(request.user.has_perm("foundation.delete_holiday"))
 
     def delete_model(self, request: Any, obj: Holiday) -> None:
         holidays.remove_holiday(obj, by=request.user.actor)

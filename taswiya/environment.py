@@ -47,11 +47,19 @@ def public_url() -> SplitResult | None:
     return parts
 
 
-def tick_seconds() -> int:
-    text = os.environ.get("TASWIYA_TICK_SECONDS", "60")
+def _count(name: str, default: int) -> int:
+    text = os.environ.get(name, str(default))
     if not text.isdecimal() or not int(text):
-        raise ImproperlyConfigured("TASWIYA_TICK_SECONDS must be a whole number above zero.")
+        raise ImproperlyConfigured(f"{name} must be a whole number above zero.")
     return int(text)
+
+
+def tick_seconds() -> int:
+    return _count("TASWIYA_TICK_SECONDS", 60)
+
+
+def idle_minutes() -> int:
+    return _count("TASWIYA_IDLE_MINUTES", 30)
 
 
 def smtp_url() -> SplitResult | None:

@@ -4,12 +4,11 @@ from collections.abc import Callable
 from functools import wraps
 from typing import Any
 
-from django.contrib.auth.forms import AuthenticationForm
 from django.http import HttpRequest, HttpResponse, HttpResponseRedirect
 from django.template.response import TemplateResponse
 from django.urls import URLPattern, path
 from django.utils.module_loading import import_string
-from django.utils.translation import gettext_lazy as _
+from django.views.decorators.cache import never_cache
 from unfold.sites import UnfoldAdminSite
 
 from brokers.models import User
@@ -25,37 +24,34 @@ def market_label(request: HttpRequest) -> list[str] | None:
     return [market.get_purpose_display(), "warning"] if market else None
 
 
-class SignInForm(AuthenticationForm):
-    for_staff = True
-    wrong_door = _("This is the staff console. Members sign in at /portal/.")
-
-    def confirm_login_allowed(self, user: Any) -> None:
-        super().confirm_login_allowed(user)
-        if user.is_staff != self.for_staff:
-            self.error_messages = {**self.error_messages, "invalid_login": self.wrong_door}
-            raise self.get_invalid_login_error()
-        audit.record(Message("user.signed_in", "{name} signed in", name=user.username), by=user.actor)
-
-
-class PortalSignInForm(SignInForm):
-    for_staff = False
-    wrong_door = _("This is the members' portal. Staff sign in at /admin/.")
-
-
 class Console(UnfoldAdminSite):
-    login_form = SignInForm
-    login_template = "taswiya/sign_in.html"
     pages = "taswiya.web.routes.CONSOLE"  # Named, so that a command does not import every page.
 
     def extra_urls(self) -> list[URLPattern]:
-        pages = import_string(self.pages)
-        return [path(route, self.admin_view(self._framed(view)), name=name) for route, view, name in pages]
+        pages, doors = import_string(self.pages), import_string("taswiya.web.sign_in.routes.OPEN")
+        return [
+            *(path(route, self._open(view), name=name) for route, view, name in doors),
+            *(path(route, self.admin_view(self._framed(view)), name=name) for route, view, name in pages),
+        ]
+
+    def login(self, request: HttpRequest, extra_context: dict[str, Any] | None = None) -> HttpResponse:
+        return self._open(import_string("taswiya.web.sign_in.door.password_page"))(request)
+
+    def logout(self, request: HttpRequest, extra_context: dict[str, Any] | None = None) -> HttpResponse:
+        if request.method == "POST":
+            user = user_of(request)
+            audit.record(Message("user.signed_out", "{name} signed out", name=user), by=user.actor)
+        response: HttpResponse = super().logout(request, extra_context)
+        return response
 
     def password_change(self, request: HttpRequest, extra_context: dict[str, Any] | None = None) -> HttpResponse:
         response: HttpResponse = super().password_change(request, extra_context)
         if isinstance(response, HttpResponseRedirect):
             audit.record(password_event(user_of(request)), by=user_of(request).actor)
         return response
+
+    def _open(self, view: Callable[..., HttpResponse]) -> Callable[..., HttpResponse]:
+        return never_cache(self._framed(view))
 
     def _framed(self, view: Callable[..., HttpResponse]) -> Callable[..., HttpResponse]:
         """Give a page this site's menus, and make its `admin:` links point into this site."""
@@ -75,7 +71,6 @@ class Portal(Console):
     """No model is registered here, so none of the console's forms or lists can be reached through it."""
 
     settings_name = "UNFOLD_PORTAL"
-    login_form = PortalSignInForm
     pages = "taswiya.web.routes.PORTAL"
 
     def has_permission(self, request: HttpRequest) -> bool:

@@ -142,6 +142,7 @@ class TestMarket:
         return run_until(datetime.fromisoformat(moment).replace(tzinfo=the_market().zone))
 
     def client(self, role="member", member=None):
+        """Signed in, as after the last step of the sign-in. tests/sign_in.py goes through the steps."""
         member = member and Member.objects.get(code=member)
         client = Client(SERVER_NAME="localhost")
         client.user = User.objects.create_user(f"{role}{next(self.numbers)}", role=role, member=member)

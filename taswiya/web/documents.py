@@ -31,6 +31,14 @@ from settlement.documents.holdings_statements import statement_of
 from taswiya.outbox import WRITERS
 
 BINARY = {(200, "*/*"): OpenApiTypes.BINARY}
+# A browser saves the file. It never runs it, guesses its type or keeps it in a cache.
+SAFE_HEADERS = {
+    "Content-Security-Policy": "default-src 'none'; sandbox",
+    "X-Content-Type-Options": "nosniff",
+    "Cross-Origin-Resource-Policy": "same-origin",
+    "Cache-Control": "private, no-store",
+}
+_HARMLESS_ENDINGS = (".csv", ".tsv", ".txt", ".xlsx", ".xml", ".sta", ".gz", ".zip")
 
 
 class FileView(APIView):
@@ -43,7 +51,7 @@ def attachment(name: str, write: Callable[[IO[bytes]], object], content_type: st
     file = TemporaryFile()  # noqa: SIM115 The response closes it.
     write(file)
     file.seek(0)
-    return FileResponse(file, as_attachment=True, filename=name, content_type=content_type)
+    return FileResponse(file, as_attachment=True, filename=name, content_type=content_type, headers=SAFE_HEADERS)
 
 
 class OutgoingFile(FileView):
@@ -69,9 +77,11 @@ class UploadedFile(FileView):
 
     @extend_schema(responses=BINARY)
     def get(self, request: Request, id: int) -> FileResponse:
-        """An upload that awaits approval, for its approver to read. Staff only."""
-        load = get_object_or_404(Load, pk=id, awaits_approval=True)
-        return attachment(load.file_name, partial(write_upload, load), "application/octet-stream")
+        """An upload that passed its checks and awaits approval, for its approver to read. Staff only."""
+        load = get_object_or_404(Load, pk=id, awaits_approval=True, status=Load.Status.CHECKED)
+        # Its content has been checked, but its name is the uploader's.
+        name = load.file_name if load.file_name.lower().endswith(_HARMLESS_ENDINGS) else f"{load.file_name}.txt"
+        return attachment(name, partial(write_upload, load), "application/octet-stream")
 
 
 class Letter(FileView):

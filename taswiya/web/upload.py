@@ -4,14 +4,18 @@ from django import forms
 from django.utils.translation import gettext_lazy as _
 from unfold.widgets import UnfoldAdminFileFieldWidget
 
+from brokers.access.administration import check_confirmed
+from brokers.users import find_user
 from foundation.audit import Actor
 from foundation.market import the_market
+from foundation.messages import Refusal
 from foundation.models import Load
 from foundation.tables.options import Options, check_encoding, parse_mapping
 from foundation.uploads import accept_upload
 from foundation.web.forms import IsoDateField, refusals_as_errors
 from taswiya.catalogue import LOADERS
 from taswiya.tasks import start_upload
+from taswiya.web.approvals.access import may_load
 
 KINDS = {
     "trades": _("Trades to settle"),
@@ -78,6 +82,11 @@ class UploadForm(forms.Form):
         data = dict(self.cleaned_data)
         kind, file, mapping = data.pop("kind"), data.pop("file"), data.pop("map")
         options, needs_approval = Options(mapping=mapping, **data), LOADERS[kind].needs_approval
+        uploader = find_user(by.name)
+        if not may_load(uploader, kind):
+            raise Refusal("not_your_file", "Your role does not load this kind of file.")
+        if needs_approval and not options.dry_run:
+            check_confirmed(uploader)
         load = accept_upload(
             kind=kind, name=file.name, stream=file, options=options, by=by, needs_approval=needs_approval
         )

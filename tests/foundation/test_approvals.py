@@ -1,8 +1,9 @@
 import pytest
+from django.core.exceptions import PermissionDenied
 from django.core.management import CommandError
 from django.db import DatabaseError, connection, transaction
 
-from brokers.models import Member
+from brokers.models import Member, User
 from depository.models import Account, Restriction
 from foundation.actions import SetRule
 from foundation.approvals import carry_out, propose
@@ -11,6 +12,7 @@ from foundation.messages import Refusal
 from foundation.models import AuditEntry, Proposal
 from foundation.rules import Rules
 from taswiya.catalogue import ACTIONS
+from taswiya.web.approvals.access import approve_as
 from tests.market import day
 
 PLEDGE = {"account": "101", "symbol": "X", "quantity": 600, "reference": "Loan"}
@@ -168,11 +170,36 @@ def test_only_two_officers_say_who_owns_an_account_or_what_an_investor_is_called
     assert Account.objects.get(number="house").investor.name == "Right Name"
 
 
-def test_a_proposal_lapses_with_its_proposer(market):
-    proposal = ask(leaver := market.client("officer"), "change_iban", member="A", iban=IBAN)
-    leaver.user.is_active = False
-    leaver.user.save()
-    assert decide(market.client("officer"), proposal).json()["code"] == "proposer_gone"
+@pytest.mark.parametrize(
+    ("who", "change", "code"),
+    [
+        (("operations",), {"is_active": False}, "proposer_gone"),
+        (("operations",), {"role": "risk"}, "proposer_gone"),
+        (("operations",), {"username": "renamed"}, "proposer_gone"),
+        (("member", "A"), {"role": "member_reader"}, "proposer_gone"),
+        (("member", "A"), {"handled_by": ["chief"]}, "unconfirmed"),
+    ],
+)
+def test_a_proposal_lapses_with_its_proposers_right(market, who, change, code):
+    proposal = ask(leaver := market.client(*who), "pledge", member="A", **PLEDGE)
+    User.objects.filter(pk=leaver.user.pk).update(**change)
+    assert decide(market.client("officer"), proposal).json()["code"] == code
+
+
+def test_the_approvers_own_right_is_read_again(market):
+    proposal, approver = ask(market.client("operations"), "pledge", member="A", **PLEDGE), market.client("officer").user
+    User.objects.filter(pk=approver.pk).update(is_active=False)
+    with pytest.raises(PermissionDenied):
+        approve_as(approver, proposal.json()["id"])
+
+
+def test_one_desk_proposes_and_another_approves(market):
+    proposal = ask(first := market.client("operations"), "change_iban", member="A", iban=IBAN)
+    assert ask(market.client("risk"), "change_iban", member="B", iban=IBAN).status_code == 403
+    assert decide(first, proposal).json()["code"] == "own_proposal"
+    for decision in ("approve", "reject"):
+        assert {decide(market.client(role), proposal, decision).status_code for role in ("operations", "risk")} == {403}
+    assert decide(market.client("finance"), proposal).json()["status"] == "approved"
 
 
 def test_an_empty_quantity_does_not_mean_all(market):

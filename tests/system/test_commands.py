@@ -131,3 +131,8 @@ def test_a_server_that_will_not_stop_is_made_to(monkeypatch):
         server.stdout.readline()
         postgres._shut_down([server])
         assert server.wait(5) == 7
+
+
+def test_behind_https_the_deployment_checks_find_nothing(operator):
+    operator.environment["TASWIYA_PUBLIC_URL"] = "https://clearing.example"
+    assert "no issues (0 silenced)" in operator.run("check", "--deploy", "--fail-level", "DEBUG").stdout

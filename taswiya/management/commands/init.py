@@ -31,7 +31,7 @@ class Command(MarketCommand):
             market = create_market(rulebook, start=start, by=self.operator)
             is_first = not User.objects.filter(username="admin").exists()
             if is_first:
-                add_user(name="admin", role=User.Role.ADMINISTRATOR, member=None, password=password, by=self.operator)
+                add_user(name="admin", role=User.Role.SUPERVISOR, member=None, password=password, by=self.operator)
             home.dedicate(REAL)
         home.secret_key()
         self.stdout.write(f"Created the market {market.name} in {home.path}. Its timetable runs from {start}.")

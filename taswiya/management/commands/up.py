@@ -23,7 +23,7 @@ from taswiya.management.loading import add_reading_arguments, load_paths, readin
 from taswiya.queue import redis_answers
 from taswiya.servers.processes import HOST, free_port
 from taswiya.servers.supervisor import Supervisor, sole_use_of
-from taswiya.sign_ins import ready_made_sign_ins
+from taswiya.sign_ins import STAFF, ready_made_sign_ins
 
 
 class Command(MarketCommand):
@@ -92,12 +92,12 @@ class Command(MarketCommand):
         if market.purpose == Market.Purpose.REAL:
             lines += [place.rstrip() for place in places.values()]
             lines += [f"  API      {address}/api/v1/docs/", ""]
-            lines += ["Sign in as admin, with the password that “taswiya init” printed."]
+            lines += ["Sign in as admin, with the password that “taswiya init” printed, and an authenticator app."]
             lines += ["“taswiya changepassword admin” sets a new one, and “taswiya add_user” adds people."]
         else:
             sign_ins = ready_made_sign_ins(home, by=self.operator)
             for name, password in sign_ins.passwords.items():
-                place = places["admin" if name in ("admin", "officer") else "broker"]
+                place = places["admin" if name in STAFF else "broker"]
                 lines.append(f"{place} user: {name:<10} password: {password}")
             lines.append(f"  API      {address}/api/v1/docs/  the broker's token: {sign_ins.token}")
         lines += ["", f"For commands on this market: export TASWIYA_HOME={shlex.quote(str(home.path))}"]

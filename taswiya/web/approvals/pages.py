@@ -12,7 +12,7 @@ from foundation.messages import Refusal
 from foundation.models import Proposal
 from foundation.web.forms import refusals_on
 from foundation.web.paging import page_of, render_page
-from taswiya.web.approvals.access import action_for, actions_open_to, approve_as, proposal_to_decide
+from taswiya.web.approvals.access import action_for, actions_open_to, approve_as, may_decide, proposal_to_decide
 
 
 def list_page(request: HttpRequest) -> HttpResponse:
@@ -20,8 +20,10 @@ def list_page(request: HttpRequest) -> HttpResponse:
     open_first = proposals_of(user.member_id).order_by(
         Case(When(status=Proposal.Status.OPEN, then=0), default=1), "-id"
     )
+    page = page_of(request, open_first)
     context = {
-        "page": page_of(request, open_first),
+        "page": page,
+        "decidable": {each.pk for each in page if each.status == Proposal.Status.OPEN and may_decide(user, each)},
         "actions": [(n, a.title) for n, a in actions_open_to(user).items() if a.home == "accounts"],
     }
     return render_page(request, "taswiya/proposals.html", _("Approvals"), context)
@@ -30,7 +32,11 @@ def list_page(request: HttpRequest) -> HttpResponse:
 def action_page(request: HttpRequest, name: str) -> HttpResponse:
     user = user_of(request)
     data = request.POST if request.method == "POST" else None
-    action = action_for(user, name)
+    try:
+        action = action_for(user, name)
+    except Refusal as refusal:
+        messages.error(request, say(refusal.message, on_page=True))
+        return redirect(f"{request.current_app}:proposals")
     initial = {name: value for name, value in request.GET.items() if user.is_staff or name != "member"}
     form = action(data, member_id=user.member_id, initial=initial)
     with refusals_on(form):
@@ -47,8 +53,8 @@ def action_page(request: HttpRequest, name: str) -> HttpResponse:
 @require_POST
 def decide_page(request: HttpRequest, number: int) -> HttpResponse:
     user = user_of(request)
-    proposal_to_decide(user, number)
     try:
+        proposal_to_decide(user, number)
         if request.POST.get("decision") == "approve":
             decided = approve_as(user, number)
         else:

@@ -1,0 +1,1 @@
+"""Signing in, second factors and forgotten passwords, for the console and the portal."""
