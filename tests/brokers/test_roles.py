@@ -82,7 +82,7 @@ def test_no_admin_form_reaches_a_ledger_a_contract_or_a_calculation():
             if any(check(request) for check in checks):
                 editable.add(model._meta.label)
             # Each of these would write to other rows, or round the audit log.
-            assert not (pages.inlines or pages.list_editable or pages.get_actions(request)), model
+            assert [*pages.inlines, *pages.list_editable, *pages.get_actions(request)] == [], model
     assert editable == {"brokers.Member", "depository.Security", "foundation.Holiday"}
     assert Portal(name="portal")._registry == {}
 

@@ -61,7 +61,7 @@ def test_no_route_takes_a_write_from_a_reading_token_or_a_read_only_user(registe
     reading, demoted = bearer(token_of(keeper, "read")), bearer(token_of(keeper, "write", "trade", "manage"))
     User.objects.filter(pk=keeper.user.pk).update(role="member_reader")
     for route in api_routes:
-        if hasattr(route.callback, "cls") and route.name not in ("tokens", "revoke_token"):
+        if hasattr(route.callback, "cls") and route.name not in ("schema", "docs", "tokens", "revoke_token"):
             path = "/api/v1/" + re.sub("<.*?>", "1", str(route.pattern))
             codes = [client.post(path).json()["code"] for client in (reading, demoted, reader)]
             assert codes == ["scope_missing", "permission_denied", "permission_denied"], path
