@@ -160,6 +160,11 @@ class User(AbstractUser):
         return not self.handled_by
 
     @property
+    def sign_in_state(self) -> str:
+        """It changes with the password, the second factor and the address, and gives none of them away."""
+        return salted_hmac("state", f"{self.get_session_auth_hash()} {self.email}", algorithm="sha256").hexdigest()[:16]
+
+    @property
     def is_locked(self) -> bool:
         return self.locked_until is not None and self.locked_until > timezone.now()
 

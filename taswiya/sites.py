@@ -4,6 +4,7 @@ from collections.abc import Callable
 from functools import wraps
 from typing import Any
 
+from django.contrib import messages
 from django.http import HttpRequest, HttpResponse, HttpResponseRedirect
 from django.template.response import TemplateResponse
 from django.urls import URLPattern, path
@@ -11,11 +12,13 @@ from django.utils.module_loading import import_string
 from django.views.decorators.cache import never_cache
 from unfold.sites import UnfoldAdminSite
 
+from brokers.access.attempts import check_password
 from brokers.models import User
 from brokers.scope import user_of
 from brokers.users import password_event
 from foundation import audit
-from foundation.messages import Message
+from foundation.language import say
+from foundation.messages import Message, Refusal
 from foundation.models import Market
 
 
@@ -45,6 +48,13 @@ class Console(UnfoldAdminSite):
         return response
 
     def password_change(self, request: HttpRequest, extra_context: dict[str, Any] | None = None) -> HttpResponse:
+        try:
+            if request.method == "POST":
+                # Otherwise a session that was left open could guess the password with no lockout.
+                check_password(user_of(request).username, request.POST.get("old_password", ""))
+        except Refusal as refusal:
+            messages.error(request, say(refusal.message, on_page=True))
+            return HttpResponseRedirect(request.path)
         response: HttpResponse = super().password_change(request, extra_context)
         if isinstance(response, HttpResponseRedirect):
             audit.record(password_event(user_of(request)), by=user_of(request).actor)

@@ -134,12 +134,15 @@ def unlock(user: User, *, by: User) -> None:
 
 
 @transaction.atomic
-def confirm(user: User, *, by: User) -> None:
+def confirm(user: User, *, by: User, state: str | None = None) -> None:
+    """`state` is what the witness saw, so that a reset slipped in while they ask the person is not confirmed."""
     user, by = _both_held(user, by)
     if not (by.may_change or by.manages_users):
         raise PermissionDenied
     if not may_confirm(by, user):
         raise Refusal("not_independent", "Only a confirmed person who did not add or reset this user can confirm them.")
+    if state not in (None, user.sign_in_state):
+        raise Refusal("changed_meanwhile", "The sign-in of {name} has changed since you looked. Ask again.", name=user)
     record_confirmation(user, by=by.actor)
 
 

@@ -36,6 +36,7 @@ class UserSerializer(serializers.Serializer[Any]):
     is_confirmed = serializers.BooleanField(read_only=True, help_text="Whether they may propose and approve.")
     is_locked = serializers.BooleanField(read_only=True)
     has_second_factor = serializers.BooleanField(read_only=True)
+    sign_in_state = serializers.CharField(read_only=True)
     last_login = serializers.DateTimeField(read_only=True, allow_null=True)
 
 
@@ -50,6 +51,12 @@ class InvitationSerializer(serializers.Serializer[Any]):
 class PasswordLinkSerializer(serializers.Serializer[Any]):
     user = UserSerializer()
     link = serializers.URLField(help_text="Where the user chooses a password. It works once, for 24 hours.")
+
+
+class ConfirmationSerializer(serializers.Serializer[Any]):
+    sign_in_state = serializers.CharField(
+        source="state", default=None, help_text="As you read it before asking the person. Refused if it has changed."
+    )
 
 
 class TokenSerializer(serializers.Serializer[Any]):
@@ -135,10 +142,11 @@ class Unlocking(OwnUsers):
 
 
 class Confirmation(OwnUsers):
-    @extend_schema(request=None, responses={200: UserSerializer, 400: REFUSAL})
+    @extend_schema(request=ConfirmationSerializer, responses={200: UserSerializer, 400: REFUSAL})
     def post(self, request: Request, id: int) -> Response:
         """Confirm that a user whom someone else added or reset is a separate person, with a password of their own."""
-        administration.confirm(self.get_object(), by=user_of(request))
+        user, seen = self.get_object(), _checked(ConfirmationSerializer(data=request.data))
+        administration.confirm(user, **seen, by=user_of(request))
         return self.as_it_stands()
 
 

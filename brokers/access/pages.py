@@ -1,5 +1,7 @@
 """Users, for the console and for a member's administrator."""
 
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from django.contrib import messages
@@ -48,10 +50,10 @@ def user_page(request: HttpRequest, number: int) -> HttpResponse:
     viewer = user_of(request)
     person, step = get_object_or_404(users_seen_by(viewer), pk=number), request.POST.get("step")
     form = UserForm(person, request.POST if step == "change" else None)
-    steps = {
+    steps: dict[str, Callable[..., None]] = {
         "second_factor": administration.reset_second_factor,
         "unlock": administration.unlock,
-        "confirm": administration.confirm,
+        "confirm": partial(administration.confirm, state=request.POST.get("state", "")),
     }
     try:
         if step == "password":
@@ -72,9 +74,13 @@ def user_page(request: HttpRequest, number: int) -> HttpResponse:
         "may_confirm": may_confirm(viewer, person),
         "tokens": tokens_managed_by(viewer).filter(user=person),
     }
-    return render_page(request, "brokers/user.html", person.username, context)
+    return render_page(request, "brokers/user.html", _title(person), context)
 
 
 def _link_page(request: HttpRequest, person: User) -> HttpResponse:
     context = {"person": person, "link": password_link(person, request)}
-    return render_page(request, "brokers/password_link.html", person.username, context)
+    return render_page(request, "brokers/password_link.html", _title(person), context)
+
+
+def _title(person: User) -> str:
+    return f"{_('Username')}: {person.username}"

@@ -265,3 +265,15 @@ def test_the_operator_sets_a_password_and_it_is_audited(market, monkeypatch):
     assert [logged(action) for action in ("password_reset", "signed_out", "password_changed")] == [1, 1, 1]
     with pytest.raises(Refusal, match="no user nobody"):
         market.command("reset_user", "nobody", "--unlock")
+
+
+def test_changing_a_password_keeps_this_session_and_is_no_way_round_the_lockout(market):
+    desk = sign_in("desk", PASSWORD, site="portal")
+
+    def change(old, new):
+        return desk.post("/portal/password_change/", {"old_password": old, "new_password1": new, "new_password2": new})
+
+    assert (change(PASSWORD, NEW).url, is_signed_in(desk)) == ("/portal/password_change/done/", True)
+    for old in ["guess"] * 5 + [NEW]:
+        change(old, PASSWORD)
+    assert (logged("password_changed"), logged("locked")) == (1, 1)

@@ -1,3 +1,5 @@
+import re
+
 import pytest
 from django.core.management import CommandError
 from django.test import Client
@@ -159,3 +161,21 @@ def test_a_new_address_needs_confirming_since_password_links_go_there(register):
     assert send(chief, page, "patch", full_name="Back office").json()["is_confirmed"]
     assert not send(chief, page, "patch", email="chief@example.org").json()["is_confirmed"]
     assert "until another person confirms" in colleague.get("/portal/approvals/new/pledge/", follow=True).text
+
+
+def test_a_reset_slipped_in_while_the_witness_asks_is_not_confirmed(register):
+    chief, witness = register.client("member_admin", "A"), register.client("risk")
+    page = f"users/{take_over(send(chief, 'users/', username='new', role='member')).user.pk}/"
+
+    def form():
+        return {
+            "step": "confirm",
+            "state": re.search(r'name="state" value="(\w+)', witness.get(f"/admin/{page}").text)[1],
+        }
+
+    stale = form()
+    take_over(send(chief, f"{page}reset-password/"))
+    assert "has changed since you looked" in witness.post(f"/admin/{page}", stale).text
+    assert send(witness, f"{page}confirm/", sign_in_state=stale["state"]).json()["code"] == "changed_meanwhile"
+    witness.post(f"/admin/{page}", form())
+    assert User.objects.get(username="new@A").is_confirmed
