@@ -102,7 +102,8 @@ CONSOLE_LOOK = _look(
     _group(
         _("Control"),
         (_("Audit log"), "history", "admin:foundation_auditentry_changelist"),
-        (_("Users"), "person", "admin:brokers_user_changelist"),
+        (_("Users"), "person", "admin:users"),
+        (_("Your sign-in"), "lock", "admin:security"),
         (_("API"), "api", "admin:tokens"),
     ),
 )
@@ -121,5 +122,6 @@ PORTAL_LOOK = _look(
         (_("Securities"), "candlestick_chart", "portal:securities"),
         (_("Rules and holidays"), "gavel", "portal:rules"),
         (_("API"), "api", "portal:tokens"),
+        (_("Your sign-in"), "lock", "portal:security"),
     ),
 )

@@ -4,6 +4,7 @@ from django.views.i18n import set_language
 from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitView
 
 from brokers import api as brokers
+from brokers.access import api as users
 from depository import api as depository
 from depository.register import api as register
 from foundation.web import api as foundation
@@ -22,6 +23,7 @@ api_routes = [
     path("schema/", SpectacularAPIView.as_view(), name="schema"),
     path("docs/", SpectacularSwaggerSplitView.as_view(url_name="api:schema"), name="docs"),
     path("members/", brokers.Members.as_view()),
+    *users.ROUTES,
     path("securities/", depository.Securities.as_view()),
     path("rules/", foundation.RuleValues.as_view()),
     path("holidays/", foundation.Holidays.as_view()),

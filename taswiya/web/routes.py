@@ -5,6 +5,7 @@ from collections.abc import Callable
 from django.http import HttpResponse
 
 from brokers import pages as brokers
+from brokers.access import pages as users
 from depository import pages as depository
 from depository.register import pages as register
 from foundation.web import pages as foundation
@@ -16,6 +17,7 @@ from settlement.cycle import pages as cycle
 from taswiya.web import files, overview
 from taswiya.web.approvals import pages as approvals
 from taswiya.web.listings import listing_pages
+from taswiya.web.sign_in import security
 
 Page = tuple[str, Callable[..., HttpResponse], str]
 
@@ -38,6 +40,11 @@ _SHARED: list[Page] = [
     ("rules/", foundation.rules_page, "rules"),
     ("tokens/", brokers.tokens_page, "tokens"),
     ("tokens/<int:number>/revoke/", brokers.revoke_page, "revoke_token"),
+    ("users/", users.users_page, "users"),
+    ("users/new/", users.invitation_page, "invitation"),
+    ("users/<int:number>/", users.user_page, "user"),
+    ("security/", security.security_page, "security"),
+    ("security/enrol/", security.enrolment_page, "enrol"),
 ]
 CONSOLE: list[Page] = [
     ("", overview.console_page, "index"),
