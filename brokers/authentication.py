@@ -36,7 +36,7 @@ def scopes_for(method: str, path: str) -> list[str]:
     section, is_reading = path.removeprefix(API).partition("/")[0], method in SAFE_METHODS
     if section in ("users", "tokens"):
         return [Scope.MANAGE]
-    if section == "orders":
+    if section in ("orders", "fix-sessions"):
         return [Scope.READ, Scope.TRADE] if is_reading else [Scope.TRADE]
     return [Scope.READ if is_reading else Scope.WRITE]
 

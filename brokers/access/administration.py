@@ -4,6 +4,7 @@ Whoever adds or resets a user could sign in as them, and so be both people of an
 neither proposes nor approves until someone who had no hand in it confirms them.
 """
 
+from foundation.locks import Lock, lock
 import re
 
 from django.core.exceptions import PermissionDenied
@@ -89,6 +90,7 @@ def change_user(
     full_name: str | None = None,
     is_active: bool | None = None,
 ) -> User:
+    lock(Lock.RECORDS)  # So that the engine learns at once that a trader may no longer act.
     user, by = _to_manage(user, by)
     if role is not None and role not in roles_for(is_staff=user.is_staff):
         raise Refusal("other_side", "A member's user cannot become staff, nor staff a member's user.")

@@ -56,6 +56,7 @@ DUTIES = {
     "guarantee_fund": Duty(RISK, RISK),
     "guarantee_fund.accounts": Duty(FINANCE, FINANCE),
     # Exceptions
+    "set_settlement_limit": Duty(RISK, RISK),
     "set_rule": Duty(ANY_DESK, RISK),
     "change_iban": Duty(OPERATIONS | FINANCE, FINANCE),
     "assign_line": Duty(OPERATIONS | FINANCE, FINANCE),

@@ -27,9 +27,9 @@ class Trader(models.Model):
 
     @property
     def is_approved(self) -> bool:
-        """A user who is deactivated, or has moved to another member, is not."""
+        """A user who has been switched off or made read-only is not."""
         user = self.user
-        return not self.withdrawn_on and (user is None or (user.is_active and user.member_id == self.member_id))
+        return not self.withdrawn_on and (user is None or (user.is_active and user.may_act))
 
 
 class Sponsorship(models.Model):

@@ -1,5 +1,6 @@
 """Opening and closing FIX sessions, and their passwords."""
 
+from brokers.access.roles import duty_of, sits_at
 import re
 import secrets
 
@@ -71,10 +72,10 @@ def set_cancel_on_disconnect(session: FixSession, cancels: bool, *, by: Actor) -
 
 def may_have_password(user: User, session: FixSession) -> bool:
     """Its holder trades in its trader's name. So a member's user must be a trader, and cannot have a colleague's."""
-    if user.is_staff:
-        return user.may_change
+    if user.is_staff or not user.is_confirmed:
+        return user.is_confirmed and sits_at(user.role, duty_of("open_fix_session", __name__).propose)
     own = Trader.objects.filter(user=user, member=session.member_id, withdrawn_on=None)
-    return user.may_propose and own.exists() and (session.trader is None or session.trader.user_id in (None, user.pk))
+    return user.may_act and own.exists() and (session.trader is None or session.trader.user_id in (None, user.pk))
 
 
 @transaction.atomic

@@ -22,7 +22,7 @@ TRY_AGAIN = ("engine_stopped", "market_busy", "no_answer")
 
 def send(act: str, texts: Mapping[str, str], user: User, channel: str) -> Answer:
     """A change that comes with no client order id is given one."""
-    if not user.member or user.member.kind != Member.Kind.BROKER or not user.may_propose:
+    if not user.member or user.member.kind != Member.Kind.BROKER or not (user.may_act and user.is_confirmed):
         raise Refusal("not_a_trader", "Only a broker's traders enter orders.")
     texts = texts if act == "new" else {"client_order_id": uuid.uuid4().hex, **texts}
     read(act, texts)

@@ -42,7 +42,7 @@ MOST_SUGGESTED = 200
 
 
 def _is_trader(user: User) -> bool:
-    return user.may_propose and Trader.objects.filter(user=user, member=user.member_id, withdrawn_on=None).exists()
+    return user.may_act and Trader.objects.filter(user=user, member=user.member_id, withdrawn_on=None).exists()
 
 
 def _worded(row: dict[str, Any]) -> dict[str, Any]:

@@ -1,5 +1,6 @@
 """The checks before an order is accepted, and what becomes of it. Amman's call is at 10:00 and it opens at 10:30."""
 
+from brokers.access.administration import change_user
 import pytest
 from django.db import DatabaseError, transaction
 
@@ -170,6 +171,14 @@ def test_only_approved_traders_trade_and_their_orders_go_with_their_approval(amm
     assert (amman.state(order), amman.bid("b", 10)) == ("cancelled: not_a_trader", "not_a_trader")
     amman.perform("approve_trader", member="B", trader="b")
     assert amman.state(amman.bid("b", 10)) == "open"
+
+
+@pytest.mark.parametrize("change", [{"is_active": False}, {"role": "member_reader"}])
+def test_a_trader_who_is_switched_off_or_made_read_only_loses_their_orders(amman, change):
+    order = amman.at("11:00").bid("b", 10)
+    change_user(User.objects.get(username="b"), by=amman.client("member_admin", member="B").user, **change)
+    amman.turn()
+    assert amman.state(order) == "cancelled: not_a_trader"
 
 
 def test_a_repeated_request_gets_its_first_answer_even_days_later(amman):
