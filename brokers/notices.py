@@ -2,9 +2,12 @@
 
 from collections.abc import Sequence
 
+from django.db import transaction
 from django.db.models import QuerySet
 
 from brokers.models import Notice
+from brokers.receipts.models import Receipt
+from brokers.webhooks.events import announce
 from foundation.market import present, the_market
 from foundation.messages import Message
 from foundation.models import Outgoing
@@ -31,6 +34,7 @@ def draft_notice(
     )
 
 
+@transaction.atomic(savepoint=False)
 def post_notices(drafts: Sequence[Notice], *, by_mail: bool = False) -> list[Notice]:
     """Post those that say something other than the latest notice on their topic."""
     if not drafts:
@@ -42,6 +46,9 @@ def post_notices(drafts: Sequence[Notice], *, by_mail: bool = False) -> list[Not
     for notice in news:
         notice.issued_at = now
     Notice.objects.bulk_create(news)
+    to_members = [notice for notice in news if notice.recipient == Notice.Recipient.MEMBER]
+    Receipt.objects.bulk_create(Receipt(notice=notice, member_id=notice.member_id) for notice in to_members)
+    announce(to_members)
     Outgoing.objects.bulk_create(
         Outgoing(kind=MAIL, name=f"notice-{notice.pk}.eml", business_date=now.date(), arguments={"notice": notice.pk})
         for notice in (news if by_mail else ())

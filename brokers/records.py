@@ -9,6 +9,8 @@ from django.utils.translation import gettext_lazy as _
 from brokers.listings import Field, Link, Listing, Row
 from brokers.models import Member, Notice
 from brokers.notices import notices_of
+from brokers.receipts.models import Receipt
+from brokers.receipts.record import STATUSES, facts_of, with_receipts
 from foundation.cash import Head
 from foundation.market import the_market
 from foundation.messages import Message, joined
@@ -35,11 +37,13 @@ _PARTS = {
 
 def _notices(selection: Selection) -> QuerySet[Notice]:
     moments = Selection(None, *selection.up_to).moments(the_market().zone)
-    return notices_of(selection.member_id).filter(issued_at__range=moments).order_by("id")
+    return with_receipts(notices_of(selection.member_id)).filter(issued_at__range=moments).order_by("id")
 
 
-def _notice(notice: Notice) -> Row:
-    shown = {name: getattr(notice, name) for name in ("id", "recipient", "kind", "subject")}
+def _notice(notice: Any) -> Row:
+    shown = {name: getattr(notice, name) for name in ("id", "recipient", "kind", "subject", "status")} | facts_of(
+        notice
+    )
     text = joined(Message.from_json(paragraph) for paragraph in notice.paragraphs)
     return shown | {"member": notice.member.code, "issued_at": notice.issued_at.replace(microsecond=0), "text": text}
 
@@ -56,10 +60,19 @@ NOTICES = Listing(
         Field("kind", _("Kind"), on_page=False),
         Field("subject", _("Subject"), "message"),
         Field("text", _("Text"), "message", on_page=False),
+        Field("status", _("Receipt"), choices=STATUSES),
+        Field("opened_at", _("First opened"), "time"),
+        Field("opened_by", _("By"), on_page=False),
+        Field("opened_through", _("How"), choices=dict(Receipt.Way.choices), on_page=False),
+        Field("acknowledged_at", _("Acknowledged"), "time", on_page=False),
+        Field("acknowledged_by", _("By"), on_page=False),
+        Field("delivered_at", _("Delivered by webhook"), "time", on_page=False),
+        Field("mailed_at", _("Taken by the mail server"), "time", on_page=False),
     ),
     _notices,
     _notice,
     lambda notice: [Link(_("Read"), "admin:notice", (notice.pk,))],
+    status=("status", "status"),
 )
 
 

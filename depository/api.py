@@ -2,6 +2,7 @@ from rest_framework import generics, serializers
 
 from depository.models import Security
 from foundation.web.api import decimal_field
+from foundation.web.filters import code, containing, equal
 
 
 class SecuritySerializer(serializers.ModelSerializer[Security]):
@@ -17,3 +18,8 @@ class Securities(generics.ListAPIView[Security]):
 
     serializer_class = SecuritySerializer
     queryset = Security.objects.all()
+    filters = {
+        "symbol": code("key"),
+        **{name: equal(name) for name in ("isin", "segment", "currency")},
+        "search": containing("symbol", "name", "name_ar"),
+    }

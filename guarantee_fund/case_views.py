@@ -7,15 +7,14 @@ from typing import Any
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404
 from django.utils.translation import gettext as _
-from drf_spectacular.utils import extend_schema, extend_schema_field, inline_serializer
+from drf_spectacular.utils import extend_schema, inline_serializer
 from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
 from brokers.scope import user_of
-from foundation.language import say
-from foundation.web.api import decimal_field
+from foundation.web.api import Sentence, decimal_field
 from foundation.web.paging import render_page
 from guarantee_fund.buy_ins import records as buy_ins
 from guarantee_fund.buy_ins.case import describe_buy_in
@@ -81,12 +80,6 @@ def buy_in_page(request: HttpRequest, number: int) -> HttpResponse:
         "steps": list(_steps(shown["quantity"], parts)),
     }
     return render_page(request, "guarantee_fund/buy_in.html", f"{_('Buy-in')} {number}", context)
-
-
-@extend_schema_field(str)
-class Sentence(serializers.Field[Any, Any, str, Any]):
-    def to_representation(self, value: Any) -> str:
-        return say(value)
 
 
 def _fields(texts: str = "", dates: str = "", counts: str = "", amounts: str = "") -> dict[str, Any]:

@@ -1,6 +1,10 @@
 """The API's part of the settings."""
 
+import os
+from ipaddress import IPv4Network, IPv6Network, ip_network
 from typing import Any
+
+from django.core.exceptions import ImproperlyConfigured
 
 REST_FRAMEWORK: dict[str, Any] = {
     "DEFAULT_AUTHENTICATION_CLASSES": [
@@ -9,8 +13,9 @@ REST_FRAMEWORK: dict[str, Any] = {
     ],
     "DEFAULT_PERMISSION_CLASSES": ["rest_framework.permissions.IsAuthenticated"],
     "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
-    "DEFAULT_PAGINATION_CLASS": "foundation.web.paging.Pages",
-    "DEFAULT_SCHEMA_CLASS": "drf_spectacular.openapi.AutoSchema",
+    "DEFAULT_PAGINATION_CLASS": "foundation.web.cursors.Cursors",
+    "DEFAULT_FILTER_BACKENDS": ["foundation.web.filters.Filters"],
+    "DEFAULT_SCHEMA_CLASS": "taswiya.rest.schema.Schema",
     "EXCEPTION_HANDLER": "foundation.web.refusals.handle_exception",
 }
 SPECTACULAR_SETTINGS = {
@@ -29,6 +34,16 @@ SPECTACULAR_SETTINGS = {
         "AccountKind": "depository.models.Account.Kind",
         "LoadStatus": "foundation.models.Load.Status",
         "ProposalStatus": "foundation.models.Proposal.Status",
+        "WebhookStatus": "brokers.webhooks.models.Webhook.Status",
+        "DeliveryStatus": "brokers.webhooks.models.Delivery.Status",
         "Basis": "guarantee_fund.models.Requirement.Basis",
     },
 }
+
+
+def webhook_networks() -> tuple[IPv4Network | IPv6Network, ...]:
+    """The private networks to which the operator lets webhooks go."""
+    try:
+        return tuple(map(ip_network, os.environ.get("TASWIYA_WEBHOOK_NETWORKS", "").replace(",", " ").split()))
+    except ValueError:
+        raise ImproperlyConfigured("TASWIYA_WEBHOOK_NETWORKS must look like 10.20.0.0/16,127.0.0.1.") from None

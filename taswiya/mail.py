@@ -11,6 +11,7 @@ from django.conf import settings
 
 from brokers.letters import address_for, mail_of
 from brokers.models import Notice
+from brokers.receipts.record import note_mailed
 from foundation.alerts import clear_alert, raise_alert
 from foundation.messages import Message
 from foundation.models import Outgoing
@@ -31,6 +32,7 @@ def send_mail(file: Outgoing, to_folder: Callable[[Outgoing], None]) -> None:
     notice = Notice.objects.get(pk=file.arguments["notice"])
     whom = notice.member.code if notice.recipient == Notice.Recipient.MEMBER else notice.recipient
     if address_for(notice) and _is_taken(mail_of(notice, settings.MAIL_FROM), settings.SMTP_URL):
+        note_mailed(notice.pk)
         clear_alert(f"mail/{whom}")
         return
     to_folder(file)

@@ -1,3 +1,4 @@
+from django.conf import settings
 from django.db import models
 from django.db.models.functions import Now
 
@@ -33,3 +34,21 @@ class HeldStep(models.Model):
 
     def __str__(self) -> str:
         return f"{self.step} {self.business_date}"
+
+
+class KeptAnswer(models.Model):
+    """The answer to a write that bore an `Idempotency-Key`. It commits with that write."""
+
+    user = models.ForeignKey(settings.AUTH_USER_MODEL, models.CASCADE, related_name="+", db_index=False)
+    key = models.CharField(max_length=64, help_text="A hash of the key.")
+    request = models.CharField(max_length=64, help_text="A keyed hash of the method, the address and the body.")
+    status = models.PositiveSmallIntegerField(default=0)
+    headers = models.JSONField(default=dict)
+    body = models.TextField(help_text="Encrypted, since it may hold a secret.")
+    created_at = models.DateTimeField(db_default=Now(), db_index=True)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["user", "key"], name="one_answer_a_key")]
+
+    def __str__(self) -> str:
+        return f"{self.user_id} {self.key}"

@@ -1,7 +1,9 @@
 """Celery's tasks. Each asks PostgreSQL what there is to do, so one that is repeated or lost does no harm."""
 
 import logging
+from typing import Any
 
+from django.db import transaction
 from django.utils import timezone
 from kombu.exceptions import OperationalError
 
@@ -10,7 +12,9 @@ from foundation.uploads import run_upload, waiting_uploads
 from taswiya.catalogue import LOADERS
 from taswiya.celery import app
 from taswiya.outbox import deliver_bulky, deliver_mail, deliver_urgent
+from taswiya.rest.idempotency import expired_answers
 from taswiya.timetable import run_until
+from taswiya.webhooks.senders import hand_out
 
 log = logging.getLogger(__name__)
 
@@ -23,7 +27,9 @@ def tick() -> None:
     if Market.objects.exists():
         run_until(now, wait=False, is_tick=True)
         deliver_urgent()
+        send_webhooks.delay()
         deliver_documents.delay()
+        expired_answers().delete()
 
 
 @app.task
@@ -37,9 +43,27 @@ def load_upload(load_id: int) -> None:
     run_upload(load_id, LOADERS, now=timezone.now())
 
 
+@app.task
+def send_webhooks() -> None:
+    hand_out()
+
+
 def start_upload(load_id: int) -> None:
-    try:
-        with app.connection_for_write(transport_options={"max_retries": 0}) as broker:
-            load_upload.apply_async([load_id], connection=broker, retry=False)
-    except OperationalError:
-        log.warning("Redis cannot be reached. Load %s waits for the next tick.", load_id)
+    _start(load_upload, load_id)
+
+
+def start_webhooks() -> None:
+    _start(send_webhooks)
+
+
+def _start(task: Any, *arguments: int) -> None:
+    """Not before the caller commits, or the worker would find nothing to do."""
+
+    def send() -> None:
+        try:
+            with app.connection_for_write(transport_options={"max_retries": 0}) as broker:
+                task.apply_async(arguments, connection=broker, retry=False)
+        except OperationalError:
+            log.warning("Redis cannot be reached. %s%s waits for the next tick.", task.name, arguments)
+
+    transaction.on_commit(send)

@@ -1,4 +1,4 @@
-"""Capturing contracts, answering for custody, and the board. A list of rows is loaded just as a file would be."""
+"""Capturing contracts, and the board. A list of rows is loaded just as a file would be."""
 
 import csv
 import io
@@ -13,22 +13,20 @@ from rest_framework.response import Response
 from rest_framework.views import APIView
 
 from brokers.models import User
-from brokers.scope import DATE_PARAMETER, MEMBER_PARAMETER, requested_selection, user_of
+from brokers.scope import user_of
 from foundation.audit import Actor
 from foundation.language import say
 from foundation.loads import Loader, load_now
 from foundation.market import the_market
 from foundation.messages import Refusal, listing, printable
+from foundation.models import Load
 from foundation.tables.layout import Layout
 from foundation.tables.options import Options
-from foundation.web.api import MessageSerializer, ReportRows, decimal_field
+from foundation.web.api import MessageSerializer, decimal_field
 from foundation.web.refusals import REFUSAL
 from settlement import board
-from settlement.api import SideSerializer
-from settlement.cycle import custody_file, trades
-from settlement.cycle.pages import custodian_of
+from settlement.cycle import trades
 from settlement.cycle.schedule import Clock
-from settlement.obligations import side_row, sides
 from trading import trade_file
 
 MOST_ROWS = 5000
@@ -41,7 +39,7 @@ class TakenSerializer(serializers.Serializer[dict[str, Any]]):
     warnings = MessageSerializer(many=True)
 
 
-def _rows_of(name: str, layout: Layout) -> Any:
+def rows_of(name: str, layout: Layout) -> Any:
     fields: dict[str, Any] = {column.name: serializers.CharField(required=column.required) for column in layout.columns}
     return inline_serializer(name, fields, many=True)
 
@@ -74,6 +72,10 @@ def take_rows(kind: str, loader: Loader, rows: Any, by: Actor) -> Response:
     load = load_now(
         kind, loader, "API", data, by=by, options=Options(decimal="point", date_order="ymd", encoding="utf-8")
     )
+    return answer_to(load)
+
+
+def answer_to(load: Load) -> Response:
     if not load.error_count:
         warnings = [warning["message"] for warning in load.warnings]
         return Response(TakenSerializer({**vars(load), "warnings": warnings}).data)
@@ -85,33 +87,12 @@ def take_rows(kind: str, loader: Loader, rows: Any, by: Actor) -> Response:
 
 
 class Trades(APIView):
-    @extend_schema(request=_rows_of("Trade", trade_file.LAYOUT), responses={200: TakenSerializer, 400: REFUSAL})
+    @extend_schema(request=rows_of("Trade", trade_file.LAYOUT), responses={200: TakenSerializer, 400: REFUSAL})
     def post(self, request: Request) -> Response:
         """The exchange's feed captures contracts, all or none. A repeat changes nothing. `errors` names faulty rows."""
         if (feed := user_of(request)).role != User.Role.EXCHANGE:
             raise PermissionDenied
         return take_rows("trades", trades.LOADER, request.data, feed.actor)
-
-
-class Custody(ReportRows):
-    serializer_class = SideSerializer
-    row = staticmethod(side_row)
-
-    def get_queryset(self) -> Any:
-        return sides(requested_selection(self.request, needs_date=True), in_custody=True)
-
-    @extend_schema(parameters=[DATE_PARAMETER, MEMBER_PARAMETER])
-    def get(self, request: Request, *args: Any, **kwargs: Any) -> Response:
-        """The sides of one trade date that name a custodian."""
-        return super().get(request, *args, **kwargs)
-
-    @extend_schema(
-        request=_rows_of("CustodyAnswer", custody_file.LAYOUT), responses={200: TakenSerializer, 400: REFUSAL}
-    )
-    def post(self, request: Request) -> Response:
-        """Accept or reject your own sides, all or none. Custodians only."""
-        user = user_of(request)
-        return take_rows("custody", custody_file.loader_for(custodian_of(user)), request.data, user.actor)
 
 
 class DaySerializer(serializers.Serializer[Any]):

@@ -1,5 +1,6 @@
 """The API for loading files, downloading reports and watching the timetable."""
 
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -15,6 +16,8 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
+from brokers.receipts.models import Receipt
+from brokers.receipts.record import note_opened
 from brokers.scope import SELECTION_PARAMETERS, officer_of, requested_selection, user_of
 from foundation.alerts import open_alerts
 from foundation.language import say
@@ -23,6 +26,7 @@ from foundation.models import Load
 from foundation.tables.options import DATE_ORDERS, DECIMAL_MARKS
 from foundation.tables.writer import CONTENT_TYPES, write_report
 from foundation.web.api import MessageSerializer
+from foundation.web.filters import one_of, period
 from foundation.web.refusals import REFUSAL, check_form
 from taswiya.catalogue import OWN_REPORTS, PUBLIC_REPORTS, REPORTS
 from taswiya.timetable import upcoming
@@ -83,6 +87,11 @@ class Loads(generics.ListAPIView[Load]):
     parser_classes = [MultiPartParser]
     serializer_class = LoadSerializer
     queryset = Load.objects.defer("errors", "warnings")
+    filters = {
+        "kind": one_of("kind", KINDS),
+        "status": one_of("status", Load.Status.values),
+        **period("created_at__date"),
+    }
 
     @extend_schema(request=UploadSerializer, responses={202: LoadSerializer, 400: REFUSAL})
     def post(self, request: Request) -> Response:
@@ -122,9 +131,15 @@ class Download(FileView):
         is_public = name in PUBLIC_REPORTS
         selection = requested_selection(request, needs_date=name == "contracts", is_public=is_public)
         ending = "txt" if form == "table" else form
-        return attachment(
-            f"{name}.{ending}", partial(write_report, REPORTS[name](selection), form), CONTENT_TYPES[form]
-        )
+        report = REPORTS[name](selection)
+        # Every form but the PDF has the notices' text.
+        is_receipt = name == "notices" and form != "pdf" and not user_of(request).is_staff
+        if is_receipt:
+            report = replace(report, rows=list(report.rows))
+        response = attachment(f"{name}.{ending}", partial(write_report, report, form), CONTENT_TYPES[form])
+        if is_receipt and request.method == "GET":
+            note_opened([row["id"] for row in report.rows], user_of(request), Receipt.Way.REPORT)
+        return response
 
 
 class DueSerializer(serializers.Serializer[Any]):

@@ -7,6 +7,8 @@ from django.db import DatabaseError
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import redirect, render
 from django.utils import timezone
+from django.views.decorators.csrf import csrf_exempt
+from django.views.decorators.http import require_safe
 
 from foundation.models import Market
 from taswiya.environment import tick_seconds
@@ -19,6 +21,8 @@ def front_door(request: HttpRequest) -> HttpResponse:
     return render(request, "taswiya/front_door.html")
 
 
+@csrf_exempt
+@require_safe
 def api_root(request: HttpRequest) -> HttpResponse:
     return redirect("api:docs")
 

@@ -9,13 +9,14 @@ from rest_framework.response import Response
 from rest_framework.views import APIView
 
 from brokers.scope import user_of
-from foundation.approvals import carry_out, proposals_of, propose, reject
+from foundation.approvals import Action, carry_out, proposals_of, propose, reject
 from foundation.language import say
 from foundation.models import Proposal
-from foundation.web.api import MessageSerializer
+from foundation.web.api import MessageSerializer, ReportRows
+from foundation.web.filters import Filter, equal, one_of, period
 from foundation.web.refusals import REFUSAL, check_form
 from taswiya.catalogue import ACTIONS
-from taswiya.web.approvals.access import action_for, approve_as, proposal_to_decide
+from taswiya.web.approvals.access import action_for, actions_open_to, approve_as, proposal_to_decide
 
 _ARGUMENTS = "\n".join(f"- `{name}`: {', '.join(action.base_fields)}" for name, action in ACTIONS.items())
 
@@ -43,9 +44,49 @@ class OwnProposals(generics.GenericAPIView[Proposal]):
 class Proposals(OwnProposals, generics.ListAPIView[Proposal]):
     """Proposals, newest first: a member's own, or all for staff."""
 
+    filters = {
+        "status": one_of("status", Proposal.Status.values),
+        "action": one_of("action", ACTIONS),
+        "proposed_by": equal("proposed_by"),
+        **period("proposed_at__date"),
+    }
+
 
 class ProposalDetail(OwnProposals, generics.RetrieveAPIView[Proposal]):
     """One proposal."""
+
+
+class ArgumentSerializer(serializers.Serializer[Any]):
+    name = serializers.CharField()
+    title = serializers.CharField()
+    is_required = serializers.BooleanField()
+
+
+class OpenActionSerializer(serializers.Serializer[Any]):
+    name = serializers.CharField()
+    title = serializers.CharField()
+    needs_approval = serializers.BooleanField()
+    arguments = ArgumentSerializer(many=True)
+
+
+def _described(action: Action) -> dict[str, Any]:
+    arguments = [
+        {"name": each.name, "title": each.label, "is_required": each.field.required} for each in action.visible_fields()
+    ]
+    return {"name": action.name, "title": action.title, "needs_approval": action.needs_approval, "arguments": arguments}
+
+
+class OpenActions(ReportRows):
+    """The actions that you may propose or do, with their arguments."""
+
+    serializer_class = OpenActionSerializer
+    filters = {"name": Filter()}
+
+    def get_queryset(self) -> Any:
+        return list(actions_open_to(user_of(self.request)).values())
+
+    def row(self, action: type[Action]) -> dict[str, Any]:
+        return _described(action(member_id=user_of(self.request).member_id))
 
 
 class Actions(APIView):

@@ -1,0 +1,1 @@
+"""The record of who received each notice, and when."""

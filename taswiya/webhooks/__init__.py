@@ -1,0 +1,1 @@
+"""Webhooks in the console, the portal, the API and the worker."""
