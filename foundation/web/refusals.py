@@ -78,6 +78,8 @@ def _invalid(error: ValidationError) -> dict[str, Any]:
 def _as_the_apis(error: Exception) -> Exception:
     if isinstance(error, RecursionError):
         return ParseError()  # JSON nested deeper than the parser goes.
+    if isinstance(error, ParseError):
+        return ParseError(_("The body cannot be read. {cause}").format(cause=error.detail))
     if isinstance(error, Http404):
         return NotFound()  # Django's own names a model, in English.
     if isinstance(error, RequestDataTooBig):

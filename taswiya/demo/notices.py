@@ -25,7 +25,7 @@ def build_correspondence() -> None:
         return
     brokers = in_force(None).filter(kind=Requirement.Kind.CASH).order_by("-amount", "id")
     propose(AddWebhook({"url": ADDRESS}, member_id=brokers[0].member_id), by=DEMO)
-    older = Receipt.objects.filter(opened_at=None, notice__issued_at__lt=the_market().present - timedelta(days=2))
+    older = Receipt.objects.filter(opened_at=None, notice__issued_at__lt=the_market().present - timedelta(days=1))
     for receipt in (found := list(older.annotate(issued_at=F("notice__issued_at")))):
         receipt.opened_at = receipt.acknowledged_at = receipt.issued_at + timedelta(minutes=20)
         receipt.opened_by = receipt.acknowledged_by = DEMO.name

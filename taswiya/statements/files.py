@@ -6,7 +6,7 @@ from decimal import Decimal
 from typing import Any
 
 import xlsxwriter
-from django.utils.translation import get_language, get_language_bidi
+from django.utils.translation import get_language_bidi
 from django.utils.translation import gettext as _
 
 from foundation.language import say
@@ -59,7 +59,9 @@ def as_pdf(statement: Statement) -> bytes:
     ]
     words = {"title": _("Statement of account"), "total": _("Total"), "empty": _("Nothing in this period.")}
     facts = [{"label": label, "value": runs(value)} for label, value in _facts(statement).items()]
-    return typeset("statement", {"language": get_language()[:2], "facts": facts, "parts": parts, **words})
+    return typeset(
+        "statement", {"language": "ar" if get_language_bidi() else "en", "facts": facts, "parts": parts, **words}
+    )
 
 
 def as_workbook(statement: Statement) -> bytes:

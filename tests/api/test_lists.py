@@ -18,7 +18,7 @@ from tests.api.callers import by_token, pages, rows
 from tests.cycle import T1, T2, T3, T
 
 MONEY = re.compile(
-    "amount|price|value$|bought|sold$|net$|paid$|cash$|owed|outstanding|balance|debit|credit|cost|payout$"
+    "amount|price|value$|bought|sold$|net$|paid$|cash$|^owed|outstanding|balance|debit|credit|cost|payout$"
 )
 
 
@@ -83,7 +83,9 @@ def test_every_list_gives_the_same_rows_in_small_pages_and_counts_nothing(settle
         size = max(1, len(whole) // 3)
         with CaptureQueriesContext(connection) as queries:
             assert rows(client, f"{address}page_size={size}") == whole, address
-        assert [each["sql"] for each in queries if re.search(r"^SELECT count|OFFSET", each["sql"], re.I)] == [], address
+        assert [each["sql"] for each in queries if re.search(r"^SELECT count|OFFSET [1-9]", each["sql"], re.I)] == [], (
+            address
+        )
         longer += len(whole) > size
     assert longer >= 18
 

@@ -8,7 +8,7 @@ from foundation.models import AuditEntry, Outgoing, Proposal
 from taswiya import mail
 from taswiya.demo.notices import build_correspondence
 from tests.api.callers import rows, write_to
-from tests.cycle import T2
+from tests.cycle import T
 
 
 @pytest.mark.parametrize(
@@ -67,7 +67,7 @@ def test_mail_is_recorded_if_the_server_took_it(opened, settings, monkeypatch, i
 
 def test_the_demo_has_older_notices_acknowledged_and_asks_for_one_webhook(settled, settings):
     settings.WEBHOOK_NETWORKS = LOOPBACK
-    settled.recalculate(T2)
+    settled.recalculate(T)
     build_correspondence()
     build_correspondence()
     assert Proposal.objects.get().action == "add_webhook"
