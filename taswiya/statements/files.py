@@ -40,7 +40,7 @@ def _printed(cell: Cell) -> dict[str, Any]:
         text = say(cell.value, on_page=True)
     else:
         text = f"\u2068{grouped(cell.value) if cell.field.kind == 'amount' else printable(as_text(cell.label))}\u2069"
-    is_prose = cell.field.kind in ("text", "message") and not get_language_bidi()
+    is_prose = cell.field.kind in ("prose", "message") and not get_language_bidi()
     return {"runs": runs(text.strip("\u2068\u2069") if is_prose else text), "link": cell.link}
 
 
@@ -55,7 +55,7 @@ def as_pdf(statement: Statement) -> bytes:
             "rows": [[*map(_printed, row)] for row in part.rows],
             "totals": [[*map(_printed, row[1:])] for row in part.totals],
         }
-        for part in statement.parts
+        for part in statement.parts_for_reading
     ]
     words = {"title": _("Statement of account"), "total": _("Total"), "empty": _("Nothing in this period.")}
     facts = [{"label": label, "value": runs(value)} for label, value in _facts(statement).items()]
@@ -79,7 +79,7 @@ def _write_sheet(book: Any, part: Part, heading: str) -> None:
         sheet.right_to_left()
     sheet.write_string(0, 0, heading, bold)
     for column, field in enumerate(part.section.fields):
-        sheet.set_column(column, column, 50 if field.kind == "message" else 20)
+        sheet.set_column(column, column, 50 if field.kind in ("prose", "message") else 20)
         sheet.write_string(1, column, str(field.label), bold)
     sheet.freeze_panes(2, 0)
     styles: dict[tuple[str, bool, bool], Any] = {}

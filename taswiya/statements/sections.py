@@ -34,7 +34,10 @@ class Working(NamedTuple):
 
 @dataclass(frozen=True)
 class Section:
-    """`working` is given a row and the name of one of its figures. `summed` names the figures that have totals."""
+    """`working` is given a row and the name of one of its figures. `summed` names the figures that have totals.
+
+    A page or a PDF leaves out a column of `seldom` that is all zeros.
+    """
 
     name: str
     title: Any
@@ -42,12 +45,13 @@ class Section:
     rows: Callable[[Selection], Iterable[Row]]
     working: Callable[[Row, str], Working]
     summed: tuple[str, ...] = ("amount",)
+    seldom: tuple[str, ...] = ()
     about: Any = ""
 
 
 def _fields(listing: Listing, names: str) -> tuple[Field, ...]:
     known = {each.name: each for each in listing.fields}
-    return tuple(known[name] for name in names.split())
+    return tuple(replace(known[n], kind="prose") if n in ("text", "remittance") else known[n] for n in names.split())
 
 
 def _rows_of(listing: Listing) -> Callable[[Selection], Iterable[Row]]:
@@ -81,7 +85,8 @@ def _balances(period: Selection) -> Iterator[Row]:
 
 def _of_a_balance(row: Row, figure: str) -> Working:
     spans = {"opening": {"to": max(row["first"] - DAY, EARLIEST)}, "closing": {"to": row["last"]}}
-    return Working("cash", spans.get(figure, {"from": row["first"], "to": row["last"]}) | {"status": row["account"]})
+    account = {"status": row["account"], "book": row["book"], "currency": row["currency"]}
+    return Working("cash", spans.get(figure, {"from": row["first"], "to": row["last"]}) | account)
 
 
 def _payments(period: Selection) -> Iterator[Row]:
@@ -133,7 +138,8 @@ SECTIONS = (
         _fields(SETTLEMENTS, f"settlement_date currency {_PARTS}"),
         _rows_of(SETTLEMENTS),
         lambda row, figure: _cash_on(row["settlement_date"], Head.MEMBER),
-        summed=("net", "payout"),
+        summed=("net", "paid", "payout"),
+        seldom=("adjusted", "withheld", "released", "covered", "kept", "set_off"),
     ),
     Section(
         "payments",

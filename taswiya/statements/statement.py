@@ -1,7 +1,7 @@
 """Drawing up a statement."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
 from typing import Any, NamedTuple
@@ -38,6 +38,12 @@ class Part:
     rows: list[list[Cell]]
     totals: list[list[Cell]]
 
+    def for_reading(self) -> "Part":
+        blank = set(self.section.seldom) - {cell.field.name for row in self.rows for cell in row if cell.value}
+        section = replace(self.section, fields=tuple(each for each in self.section.fields if each.name not in blank))
+        rows, totals = ([[c for c in row if c.field.name not in blank] for row in t] for t in (self.rows, self.totals))
+        return Part(section, rows, totals)
+
 
 @dataclass(frozen=True)
 class Statement:
@@ -45,6 +51,10 @@ class Statement:
     first: date
     last: date
     parts: list[Part]
+
+    @property
+    def parts_for_reading(self) -> list[Part]:
+        return [part.for_reading() for part in self.parts]
 
 
 def draw_up(member: Member, selection: Selection, locate: Locate) -> Statement:

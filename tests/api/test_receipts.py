@@ -68,6 +68,7 @@ def test_mail_is_recorded_if_the_server_took_it(opened, settings, monkeypatch, i
 def test_the_demo_has_older_notices_acknowledged_and_asks_for_one_webhook(settled, settings):
     settings.WEBHOOK_NETWORKS = LOOPBACK
     settled.recalculate(T)
+    write_to(settled, "A")
     build_correspondence()
     build_correspondence()
     assert Proposal.objects.get().action == "add_webhook"

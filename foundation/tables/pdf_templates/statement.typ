@@ -22,7 +22,7 @@
     continue
   }
   table(
-    columns: part.columns.map(column => if column.kind == "message" { 3fr } else if column.kind == "amount" { 1fr } else { auto }),
+    columns: part.columns.map(column => if column.kind in ("prose", "message") { 3fr } else if column.kind == "amount" and part.columns.len() < 10 { 1fr } else { auto }),
     inset: (x: 6pt, y: 5pt),
     stroke: (x, y) => (bottom: 0.3pt + luma(190)),
     fill: (x, y) => if y == 0 or y > part.rows.len() { luma(240) },
