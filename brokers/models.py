@@ -6,6 +6,8 @@ from django.db import models
 from django.db.models.functions import Now
 from django.utils.translation import gettext_lazy as _
 
+from brokers.receipts import models as receipts  # noqa: F401
+from brokers.webhooks import models as webhooks  # noqa: F401
 from foundation.audit import Actor
 from foundation.language import in_own_language
 from foundation.schema import amount_field, append_only, never_deleted

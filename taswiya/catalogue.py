@@ -5,6 +5,7 @@ from collections.abc import Callable
 from brokers import members
 from brokers import records as brokers
 from brokers.actions import ChangeIban
+from brokers.webhooks.actions import AddWebhook
 from depository import securities
 from depository.register import actions, opening
 from depository.register.holdings import holdings_report, movements_report
@@ -78,6 +79,7 @@ _ACTIONS: list[type[Action]] = [
     *actions.ACTIONS,
     SetRule,
     ChangeIban,
+    AddWebhook,
     *settlement.ACTIONS,
     *fund.ACTIONS,
     *default_actions.ACTIONS,

@@ -56,9 +56,11 @@ def _statements(site: str) -> dict[str, Any]:
     return _group(
         _("Statements"),
         (_("Notices"), "mail", f"{site}:notices"),
+        (_("Statement of account"), "description", f"{site}:statement"),
         (_("Cash statement"), "menu_book", f"{site}:cash"),
         (_("Invoices"), "receipt_long", f"{site}:invoices"),
         (_("Outbox"), "outbox", f"{site}:outbox"),
+        (_("Webhooks"), "webhook", f"{site}:webhooks"),
     )
 
 

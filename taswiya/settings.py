@@ -50,6 +50,7 @@ MIDDLEWARE = [
     "csp.middleware.CSPMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.locale.LocaleMiddleware",
+    "taswiya.rest.errors.one_error_shape",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
@@ -57,6 +58,7 @@ MIDDLEWARE = [
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "taswiya.middleware.use_market_time",
+    "taswiya.rest.idempotency.IdempotencyMiddleware",
 ]
 ROOT_URLCONF = "taswiya.urls"
 TEMPLATES = [
@@ -118,6 +120,7 @@ UNFOLD_PORTAL = PORTAL_LOOK
 
 REST_FRAMEWORK = api_settings.REST_FRAMEWORK
 SPECTACULAR_SETTINGS = api_settings.SPECTACULAR_SETTINGS
+WEBHOOK_NETWORKS = api_settings.webhook_networks()
 
 # Without a Redis, a task that is sent goes nowhere, and the next tick of a real scheduler finds its work waiting.
 CELERY_BROKER_URL = os.environ.get("REDIS_URL", "").replace("unix://", "redis+socket://") or "memory://"

@@ -4,6 +4,7 @@ from django.views.i18n import set_language
 from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitView
 
 from brokers import api as brokers
+from brokers.receipts.views import Letter
 from depository import api as depository
 from depository.register import api as register
 from foundation.web import api as foundation
@@ -11,11 +12,14 @@ from guarantee_fund import api as fund
 from guarantee_fund import case_views
 from settlement import api as settlement
 from settlement.cycle import api as cycle
+from settlement.cycle.custody_api import Custody
 from taswiya.catalogue import LISTINGS
+from taswiya.rest.listings import listing_view
+from taswiya.rest.routes import ROUTES
+from taswiya.rest.scans import PagedScans
 from taswiya.sites import Portal
 from taswiya.web import api, documents, public
 from taswiya.web.approvals import api as approvals
-from taswiya.web.listings import listing_view
 
 api_routes = [
     path("", public.api_root),
@@ -29,11 +33,12 @@ api_routes = [
     path("obligations/", settlement.Obligations.as_view()),
     path("contracts/", settlement.Contracts.as_view()),
     path("trades/", cycle.Trades.as_view()),
-    path("custody/", cycle.Custody.as_view()),
+    path("custody/", Custody.as_view()),
+    *ROUTES,
     path("board/", cycle.Board.as_view()),
     *(path(listing.path, listing_view(listing)) for listing in LISTINGS.values()),
-    path("notices/<int:id>/letter/", documents.Letter.as_view(), name="letter"),
-    path("guarantees/<int:id>/scans/", documents.Scans.as_view()),
+    path("notices/<int:id>/letter/", Letter.as_view(), name="letter"),
+    path("guarantees/<int:id>/scans/", PagedScans.as_view()),
     path("scans/<int:id>/", documents.ScanFile.as_view(), name="scan"),
     path("outbox/<int:id>/file/", documents.OutgoingFile.as_view(), name="outgoing"),
     path("accounts/<int:id>/statement/", documents.HoldingsStatement.as_view(), name="holdings_statement"),

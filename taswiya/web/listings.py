@@ -1,4 +1,4 @@
-"""The page and the API route of each listing."""
+"""The page of each listing."""
 
 from collections.abc import Callable
 from functools import partial
@@ -10,26 +10,14 @@ from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
-from drf_spectacular.utils import OpenApiParameter, extend_schema
-from rest_framework import serializers
-from rest_framework.permissions import IsAdminUser, IsAuthenticated
 
 from brokers.listings import Field, Link, Listing
 from brokers.models import User
-from brokers.scope import SELECTION_PARAMETERS, SelectionForm, requested_selection, user_of
-from foundation.web.api import ReportRows, decimal_field
+from brokers.scope import SelectionForm, user_of
 from foundation.web.forms import refusals_on
 from foundation.web.paging import page_of, render_page
-from foundation.web.refusals import check_form
 from taswiya.catalogue import LISTINGS
 from taswiya.web.approvals.access import actions_open_to
-
-_API_FIELDS: dict[str, Callable[..., Any]] = {
-    "date": serializers.DateField,
-    "time": serializers.DateTimeField,
-    "count": serializers.IntegerField,
-    "amount": decimal_field,
-}
 
 
 class StatusForm(forms.Form):
@@ -101,24 +89,3 @@ def _cell(field: Field, row: dict[str, Any]) -> dict[str, Any]:
 def listing_pages(*, for_members: bool) -> list[tuple[str, Callable[..., HttpResponse], str]]:
     shown = [listing for listing in LISTINGS.values() if listing.for_members or not for_members]
     return [(listing.path, partial(_page, listing), listing.name) for listing in shown]
-
-
-def listing_view(listing: Listing) -> Callable[..., Any]:
-    def api_field(field: Field) -> Any:
-        values = ", ".join(f"`{value}`" for value in field.choices)
-        return _API_FIELDS.get(field.kind, serializers.CharField)(allow_null=True, help_text=values or None)
-
-    name = listing.name.title().replace("_", "")
-    status = [OpenApiParameter("status", enum=list(listing.statuses))] if listing.status else []
-
-    @extend_schema(parameters=[*SELECTION_PARAMETERS, *status], description=listing.about)
-    class Rows(ReportRows):
-        permission_classes = [IsAuthenticated if listing.for_members else IsAdminUser]
-        serializer_class = type(f"{name}Row", (serializers.Serializer,), {f.name: api_field(f) for f in listing.fields})
-        row = staticmethod(listing.plain_row)
-
-        def get_queryset(self) -> Any:
-            wanted = check_form(StatusForm(listing, self.request.query_params)).cleaned_data["status"]
-            return listing.records(requested_selection(self.request), wanted)
-
-    return Rows.as_view()

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from django.http import HttpResponse
 
 from brokers import pages as brokers
+from brokers.receipts.views import notice_page
 from depository import pages as depository
 from depository.register import pages as register
 from foundation.web import pages as foundation
@@ -13,9 +14,11 @@ from guarantee_fund.case_views import buy_in_page, default_page
 from guarantee_fund.collateral.pages import guarantee_page
 from settlement import pages as settlement
 from settlement.cycle import pages as cycle
+from taswiya.statements.views import statement_page
 from taswiya.web import files, overview
 from taswiya.web.approvals import pages as approvals
 from taswiya.web.listings import listing_pages
+from taswiya.webhooks import pages as webhooks
 
 Page = tuple[str, Callable[..., HttpResponse], str]
 
@@ -23,7 +26,7 @@ _SHARED: list[Page] = [
     ("nets/", settlement.nets_page, "nets"),
     ("nets/contracts/", settlement.contracts_page, "contracts"),
     ("custody/", cycle.custody_page, "custody"),
-    ("notices/<int:number>/", brokers.notice_page, "notice"),
+    ("notices/<int:number>/", notice_page, "notice"),
     ("requirements/", fund.requirements_page, "requirements"),
     ("requirements/<int:number>/", fund.working_page, "working"),
     ("guarantees/<int:number>/", guarantee_page, "guarantee"),
@@ -35,6 +38,9 @@ _SHARED: list[Page] = [
     ("approvals/", approvals.list_page, "proposals"),
     ("approvals/<int:number>/decide/", approvals.decide_page, "decide"),
     ("approvals/new/<str:name>/", approvals.action_page, "action"),
+    ("statement/", statement_page, "statement"),
+    ("webhooks/", webhooks.webhooks_page, "webhooks"),
+    ("webhooks/<int:number>/", webhooks.webhook_page, "webhook"),
     ("rules/", foundation.rules_page, "rules"),
     ("tokens/", brokers.tokens_page, "tokens"),
     ("tokens/<int:number>/revoke/", brokers.revoke_page, "revoke_token"),

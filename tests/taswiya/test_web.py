@@ -11,6 +11,7 @@ from django.core.management import call_command
 from django.test import Client
 
 from brokers.models import Member, Notice
+from brokers.webhooks.models import Delivery, Webhook
 from depository.models import Account
 from foundation.models import Load, Outgoing, Proposal
 from guarantee_fund.buy_ins.models import BuyIn
@@ -61,6 +62,7 @@ def trade_and_settle(folder):
     market, rival = trade(folder), {"member": "RIVAL"}
     lodged = f"RIVAL,cash,987654,{TODAY},,\nRIVAL,guarantee,987654,{TODAY},RivalName,{MARKUP}\nOWN,cash,1,{TODAY},,"
     market.load("collateral", "member,kind,amount,date,bank,reference\n" + lodged)
+    Webhook.objects.create(member=market.member("RIVAL"), url=f"https://RivalName.test/{MARKUP}", status="active")
     market.command("attach_scan", Guarantee.objects.get().pk, market.file("%PDF- RivalName", "scan.pdf"))
     rows = [
         "1,X,OWN,RIVAL,2,1,OwnAccount,RivalAccount,",
@@ -114,6 +116,8 @@ MODELS = {
     "members": Member,
     "accounts": Account,
     "notices": Notice,
+    "webhooks": Webhook,
+    "deliveries": Delivery,
     "outbox": Outgoing,
     "guarantees": Guarantee,
     "scans": Scan,
@@ -135,7 +139,7 @@ def addresses(prefix, patterns):
             ids = MODELS[pattern.partition("/")[0]].objects.values_list("pk", flat=True) if "<" in pattern else [0]
             paths = {re.sub("<int:.*?>", str(number), pattern) for number in ids}
         for path in paths:
-            dates = (f"?date={ON}", f"?date={TODAY}") if re.search("contracts|custody|holdings", path) else ()
+            dates = (f"?date={ON}", f"?date={TODAY}") if re.search("contracts|custody|holdings|statement", path) else ()
             queries = ("",) if "<int" in pattern else ("", *dates, f"?date={TODAY}&member=RIVAL", "?member=%00&to=x")
             yield from (prefix + path + query for query in queries)
 
