@@ -8,6 +8,8 @@ from django.utils.crypto import salted_hmac
 from django.utils.translation import gettext_lazy as _
 
 from brokers.access.roles import DESKS, MEMBERS_ROLES, STAFF_ROLES, Role, may_edit, role_named
+from brokers.receipts import models as receipts  # noqa: F401
+from brokers.webhooks import models as webhooks  # noqa: F401
 from foundation.audit import Actor
 from foundation.language import in_own_language
 from foundation.schema import amount_field, append_only, never_deleted

@@ -31,6 +31,7 @@ class Action(forms.Form):
     title: ClassVar[Any]
     for_members: ClassVar[bool] = False
     needs_approval: ClassVar[bool] = True
+    colleague_may_approve: ClassVar[bool] = True
     home: ClassVar[str] = "accounts"
 
     def __init__(

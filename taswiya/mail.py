@@ -11,6 +11,7 @@ from django.conf import settings
 
 from brokers.letters import address_for, mail_of
 from brokers.models import Notice
+from brokers.receipts.record import note_mailed
 from foundation.alerts import clear_alert, raise_alert
 from foundation.messages import Message
 from foundation.models import Outgoing
@@ -30,7 +31,8 @@ def send_mail(file: Outgoing, to_folder: Callable[[Outgoing], None]) -> None:
         return
     notice = Notice.objects.get(pk=file.arguments["notice"])
     whom = notice.member.code if notice.recipient == Notice.Recipient.MEMBER else notice.recipient
-    if address_for(notice) and _is_taken(mail_of(notice, settings.MAIL_FROM), settings.SMTP_URL):
+    if address_for(notice) and hand_over(mail_of(notice, settings.MAIL_FROM), settings.SMTP_URL):
+        note_mailed(notice.pk)
         clear_alert(f"mail/{whom}")
         return
     to_folder(file)
@@ -43,7 +45,7 @@ def send_mail(file: Outgoing, to_folder: Callable[[Outgoing], None]) -> None:
     raise_alert(f"mail/{whom}", lost)
 
 
-def _is_taken(mail: EmailMessage, url: SplitResult) -> bool:
+def hand_over(mail: EmailMessage, url: SplitResult) -> bool:
     """Only a server on this host is spoken to without TLS."""
     host, port, context = str(url.hostname), url.port or 0, ssl.create_default_context()
     named = settings.MAIL_FROM.rpartition("@")[2]

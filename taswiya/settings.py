@@ -55,6 +55,7 @@ MIDDLEWARE = [
     "csp.middleware.CSPMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.locale.LocaleMiddleware",
+    "taswiya.rest.errors.one_error_shape",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
@@ -64,6 +65,7 @@ MIDDLEWARE = [
     "taswiya.middleware.end_idle_sessions",
     "taswiya.middleware.KeepReadersReading",
     "taswiya.middleware.use_market_time",
+    "taswiya.rest.idempotency.IdempotencyMiddleware",
 ]
 ROOT_URLCONF = "taswiya.urls"
 TEMPLATES = [
@@ -127,6 +129,7 @@ UNFOLD_PORTAL = PORTAL_LOOK
 
 REST_FRAMEWORK = api_settings.REST_FRAMEWORK
 SPECTACULAR_SETTINGS = api_settings.SPECTACULAR_SETTINGS
+WEBHOOK_NETWORKS = api_settings.webhook_networks()
 
 # Without a Redis, a task that is sent goes nowhere, and the next tick of a real scheduler finds its work waiting.
 CELERY_BROKER_URL = os.environ.get("REDIS_URL", "").replace("unix://", "redis+socket://") or "memory://"

@@ -5,6 +5,7 @@ from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitVie
 
 from brokers import api as brokers
 from brokers.access import api as users
+from brokers.receipts.views import Letter
 from depository import api as depository
 from depository.register import api as register
 from exchange.access.views import FixPassword
@@ -14,11 +15,13 @@ from guarantee_fund import api as fund
 from guarantee_fund import case_views
 from settlement import api as settlement
 from settlement.cycle import api as cycle
+from settlement.cycle.custody_api import Custody
 from taswiya.catalogue import LISTINGS
+from taswiya.rest.listings import listing_view
+from taswiya.rest.routes import ROUTES
 from taswiya.sites import Portal
 from taswiya.web import api, documents, public
 from taswiya.web.approvals import api as approvals
-from taswiya.web.listings import listing_view
 
 WRITES = {"orders": [orders.NewOrder]}
 
@@ -35,7 +38,8 @@ api_routes = [
     path("obligations/", settlement.Obligations.as_view()),
     path("contracts/", settlement.Contracts.as_view()),
     path("trades/", cycle.Trades.as_view()),
-    path("custody/", cycle.Custody.as_view()),
+    path("custody/", Custody.as_view()),
+    *ROUTES,
     path("board/", cycle.Board.as_view()),
     *(path(listing.path, listing_view(listing, *WRITES.get(name, ()))) for name, listing in LISTINGS.items()),
     path("orders/<int:id>/", orders.OneOrder.as_view()),
@@ -44,7 +48,7 @@ api_routes = [
     path("quotes/", orders.Quotes.as_view()),
     path("quotes/<path:symbol>/", orders.OneQuote.as_view()),
     path("fix-sessions/<int:id>/password/", FixPassword.as_view()),
-    path("notices/<int:id>/letter/", documents.Letter.as_view(), name="letter"),
+    path("notices/<int:id>/letter/", Letter.as_view(), name="letter"),
     path("guarantees/<int:id>/scans/", documents.Scans.as_view()),
     path("scans/<int:id>/", documents.ScanFile.as_view(), name="scan"),
     path("outbox/<int:id>/file/", documents.OutgoingFile.as_view(), name="outgoing"),

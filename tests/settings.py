@@ -14,6 +14,10 @@ for name in (
     "TASWIYA_PUBLIC_URL",
     "TASWIYA_SECRET_KEY",
     "TASWIYA_TICK_SECONDS",
+    "TASWIYA_IDLE_MINUTES",
+    "TASWIYA_WEBHOOK_NETWORKS",
+    "TASWIYA_FIX_CERTIFICATE",
+    "TASWIYA_FIX_KEY",
 ):
     os.environ.pop(name, None)
 os.environ["TASWIYA_HOME"] = tempfile.mkdtemp(prefix="taswiya-tests-")

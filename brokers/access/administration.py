@@ -4,7 +4,6 @@ Whoever adds or resets a user could sign in as them, and so be both people of an
 neither proposes nor approves until someone who had no hand in it confirms them.
 """
 
-from foundation.locks import Lock, lock
 import re
 
 from django.core.exceptions import PermissionDenied
@@ -20,6 +19,7 @@ from brokers.models import ApiToken, Member, User
 from brokers.users import add_user, held, revoke_token
 from foundation import audit
 from foundation.audit import Actor
+from foundation.locks import Lock, lock
 from foundation.messages import Message, Refusal, listing
 
 

@@ -1,12 +1,12 @@
 """Opening and closing FIX sessions, and their passwords."""
 
-from brokers.access.roles import duty_of, sits_at
 import re
 import secrets
 
 from django.db import transaction
 from django.db.models import QuerySet
 
+from brokers.access.roles import duty_of, sits_at
 from brokers.models import Member, User
 from brokers.users import hashed
 from exchange.access.models import FixSession, Trader

@@ -11,6 +11,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
+from brokers.rows import row_serializer
 from brokers.scope import user_of
 from exchange.orders import requests, wording
 from exchange.orders.gateway import TRY_AGAIN, send
@@ -22,7 +23,7 @@ from foundation.language import say
 from foundation.messages import Refusal, printable
 from foundation.reports import Selection
 from foundation.tables.text import code_key
-from foundation.web.api import MessageSerializer, ReportRows, decimal_field, row_fields
+from foundation.web.api import MessageSerializer, ReportRows, decimal_field
 from foundation.web.refusals import REFUSAL
 
 _STATUSES = {"not_a_trader": 403, "unknown_order": 404, "duplicate_order": 409, "too_fast": 429}
@@ -54,9 +55,7 @@ class EventSerializer(serializers.Serializer[Any]):
     reason = MessageSerializer(allow_null=True)
 
 
-OrderSerializer = type(
-    "OrderSerializer", (serializers.Serializer,), row_fields(ORDERS.fields) | {"events": EventSerializer(many=True)}
-)
+OrderSerializer = row_serializer("Order", ORDERS.fields, events=EventSerializer(many=True))
 
 
 def order_seen_by(request: Any, number: int | None) -> Order:
@@ -102,7 +101,6 @@ class NewOrder(Entry):
     @extend_schema(
         request=_request_serializer("NewOrder", "new"),
         responses={201: OrderSerializer, 200: OrderSerializer, **_REFUSALS},
-        parameters=[],
         description="Enter an order. The same request again, with the same `client_order_id`, answers 200 and enters "
         "nothing. So after a 429, a 503 or no answer at all, send it again.",
     )

@@ -26,6 +26,7 @@ from taswiya.demo import bank, cast, files
 from taswiya.demo.exchange import open_exchange
 from taswiya.demo.fund import build_fund
 from taswiya.demo.margin import build_margin
+from taswiya.demo.notices import build_correspondence
 from taswiya.demo.register import build_register
 from taswiya.demo.trading import DEMO, load_generated
 from taswiya.home import Home
@@ -45,6 +46,7 @@ def open_demo(home: Home, *, now: datetime, by: Actor, tell: Callable[[str], Non
             (samples / name).write_bytes(data)
     run_until(now)
     open_exchange()
+    build_correspondence()
     tell(f"Files to try on the console's upload page are in {home.path / 'samples'}.")
 
 

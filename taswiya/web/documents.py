@@ -1,4 +1,4 @@
-"""Files by the API: the outbox's, statements, letters, scans, and an upload that awaits approval."""
+"""Files by the API: the outbox's, statements, scans, and an upload that awaits approval."""
 
 from collections.abc import Callable
 from functools import partial
@@ -9,21 +9,19 @@ from django.http import FileResponse
 from django.shortcuts import get_object_or_404
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema
-from rest_framework import serializers
+from rest_framework import generics, serializers
 from rest_framework.parsers import MultiPartParser
 from rest_framework.permissions import IsAdminUser
 from rest_framework.request import Request
 from rest_framework.response import Response
-from rest_framework.views import APIView
 
-from brokers.letters import letter_of
-from brokers.notices import notices_of
 from brokers.scope import DATE_PARAMETER, officer_of, requested_selection, user_of
 from depository.register.holdings import accounts_of
 from foundation.market import present, the_market
 from foundation.models import Load
 from foundation.outbox import outbox_of, write_outgoing
 from foundation.uploads import write_upload
+from foundation.web.api import FileView
 from foundation.web.refusals import REFUSAL, check_form
 from guarantee_fund.collateral.pages import ScanForm, guarantees_seen_by
 from guarantee_fund.models import Guarantee, Scan
@@ -39,12 +37,6 @@ SAFE_HEADERS = {
     "Cache-Control": "private, no-store",
 }
 _HARMLESS_ENDINGS = (".csv", ".tsv", ".txt", ".xlsx", ".xml", ".sta", ".gz", ".zip")
-
-
-class FileView(APIView):
-    def perform_content_negotiation(self, request: Request, force: bool = False) -> Any:
-        """The path names the format, so an Accept header for another is no reason to refuse."""
-        return super().perform_content_negotiation(request, force=True)
 
 
 def attachment(name: str, write: Callable[[IO[bytes]], object], content_type: str | None = None) -> FileResponse:
@@ -84,27 +76,21 @@ class UploadedFile(FileView):
         return attachment(name, partial(write_upload, load), "application/octet-stream")
 
 
-class Letter(FileView):
-    @extend_schema(responses=BINARY)
-    def get(self, request: Request, id: int) -> FileResponse:
-        """A notice as a PDF, in Arabic and English."""
-        notice = get_object_or_404(notices_of(user_of(request).member_id), pk=id)
-        return attachment(f"notice-{id}.pdf", lambda out: out.write(letter_of(notice)))
-
-
 class ScanSerializer(serializers.Serializer[Any]):
     id = serializers.IntegerField(read_only=True)
     file = serializers.FileField(write_only=True)
 
 
-class Scans(APIView):
+class Scans(generics.GenericAPIView[Scan]):
+    queryset = Scan.objects.none()
     parser_classes = [MultiPartParser]
 
     @extend_schema(responses=ScanSerializer(many=True))
     def get(self, request: Request, id: int) -> Response:
         """The scanned letters of a guarantee."""
         guarantee = get_object_or_404(guarantees_seen_by(user_of(request)), pk=id)
-        return Response(ScanSerializer(guarantee.scans.defer("content"), many=True).data)
+        page = self.paginate_queryset(guarantee.scans.defer("content"))
+        return self.get_paginated_response(ScanSerializer(page, many=True).data)
 
     @extend_schema(request=ScanSerializer, responses={201: ScanSerializer, 400: REFUSAL})
     def post(self, request: Request, id: int) -> Response:

@@ -6,6 +6,7 @@ from django.http import HttpResponse
 
 from brokers import pages as brokers
 from brokers.access import pages as users
+from brokers.receipts.views import notice_page
 from depository import pages as depository
 from depository.register import pages as register
 from exchange.access.views import password_page
@@ -16,10 +17,12 @@ from guarantee_fund.case_views import buy_in_page, default_page
 from guarantee_fund.collateral.pages import guarantee_page
 from settlement import pages as settlement
 from settlement.cycle import pages as cycle
+from taswiya.statements.views import statement_page
 from taswiya.web import files, overview
 from taswiya.web.approvals import pages as approvals
 from taswiya.web.listings import listing_pages
 from taswiya.web.sign_in import security
+from taswiya.webhooks import pages as webhooks
 
 Page = tuple[str, Callable[..., HttpResponse], str]
 
@@ -31,7 +34,7 @@ _SHARED: list[Page] = [
     ("nets/", settlement.nets_page, "nets"),
     ("nets/contracts/", settlement.contracts_page, "contracts"),
     ("custody/", cycle.custody_page, "custody"),
-    ("notices/<int:number>/", brokers.notice_page, "notice"),
+    ("notices/<int:number>/", notice_page, "notice"),
     ("requirements/", fund.requirements_page, "requirements"),
     ("requirements/<int:number>/", fund.working_page, "working"),
     ("guarantees/<int:number>/", guarantee_page, "guarantee"),
@@ -43,6 +46,9 @@ _SHARED: list[Page] = [
     ("approvals/", approvals.list_page, "proposals"),
     ("approvals/<int:number>/decide/", approvals.decide_page, "decide"),
     ("approvals/new/<str:name>/", approvals.action_page, "action"),
+    ("statement/", statement_page, "statement"),
+    ("webhooks/", webhooks.webhooks_page, "webhooks"),
+    ("webhooks/<int:number>/", webhooks.webhook_page, "webhook"),
     ("rules/", foundation.rules_page, "rules"),
     ("tokens/", brokers.tokens_page, "tokens"),
     ("tokens/<int:number>/revoke/", brokers.revoke_page, "revoke_token"),

@@ -1,9 +1,9 @@
 """The checks before an order is accepted, and what becomes of it. Amman's call is at 10:00 and it opens at 10:30."""
 
-from brokers.access.administration import change_user
 import pytest
 from django.db import DatabaseError, transaction
 
+from brokers.access.administration import change_user
 from brokers.models import User
 from exchange.orders.models import Order
 from exchange.service.rate import RateLimit

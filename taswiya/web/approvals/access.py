@@ -59,7 +59,8 @@ def action_for(user: User, name: str) -> type[Action]:
 
 def _has_right(user: User, proposal: Proposal, *, to_approve: bool) -> bool:
     if user.member_id is not None:
-        return user.is_active and user.may_act and user.member_id == proposal.member_id
+        is_theirs = user.is_active and user.may_act and user.member_id == proposal.member_id
+        return is_theirs and (not to_approve or ACTIONS[proposal.action].colleague_may_approve)
     duty = _duty_for(proposal)
     return user.is_active and sits_at(user.role, duty.approve if to_approve else duty.propose)
 

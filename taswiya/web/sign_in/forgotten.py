@@ -17,7 +17,7 @@ from django.utils.translation import gettext as _
 from brokers.access.passwords import choose_password, password_link, user_to_mail
 from brokers.models import User
 from foundation.web.forms import refusals_on
-from taswiya.mail import _is_taken
+from taswiya.mail import hand_over
 from taswiya.web.sign_in.door import posted
 from taswiya.web.sign_in.forms import NameForm
 
@@ -51,7 +51,7 @@ def _mail_to(user: User, request: HttpRequest) -> EmailMessage:
 def _send(mail: EmailMessage) -> None:
     assert settings.SMTP_URL
     try:
-        if not _is_taken(mail, settings.SMTP_URL):
+        if not hand_over(mail, settings.SMTP_URL):
             log.warning("The mail server refused a password link for %s.", mail["To"])
     except OSError as error:
         log.warning("A password link for %s was not sent: %s", mail["To"], error)
