@@ -65,7 +65,7 @@ def test_from_a_members_request_to_a_signed_notice(opened, server):
     approval = (
         f"/api/v1/proposals/{member.post('/api/v1/actions/add_webhook/', {'url': server.url}).json()['id']}/approve/"
     )
-    assert colleague.post(approval).json()["code"] == "staff_must_approve"
+    assert colleague.post(approval).status_code == 403
     assert not Webhook.objects.exists()
     officer.post(approval)
     [webhook] = rows(member, "/api/v1/webhooks/")
