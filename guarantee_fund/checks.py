@@ -72,6 +72,7 @@ CHECKS = (
                 WHERE m.kind = 'fund'
             )
             UNION ALL SELECT security_id, returned - quantity FROM guarantee_fund_seizure
+            UNION ALL SELECT security_id, -units FROM guarantee_fund_rescaling
             UNION ALL SELECT security_id, quantity - recalled FROM guarantee_fund_resale
         ) held JOIN depository_security security ON security.id = security_id GROUP BY symbol HAVING sum(units) <> 0
         """,

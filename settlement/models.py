@@ -310,6 +310,7 @@ class BankLine(models.Model):
         TRANSFER = "transfer", _("Transfer between our accounts")
         SUNDRY = "sundry", _("Bank charges and sundries")
         FUND_ITEM = "fund_item", _("The Fund's revenue or expense")
+        CORPORATE_ACTION = "corporate_action", _("Corporate action")
         VOID = "void", _("Void")
 
     load = models.ForeignKey(Load, models.PROTECT, related_name="+")

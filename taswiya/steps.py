@@ -13,9 +13,11 @@ from foundation.messages import Message, translatable
 from foundation.models import Market
 from foundation.rules import Rules
 from guarantee_fund.buy_ins.award import award_buy_ins
+from guarantee_fund.corporate_actions import apply_for_today, apply_for_tomorrow
 from guarantee_fund.cut_off import pursue_the_short, settle_under_guarantee
 from guarantee_fund.routine import begin_day, bill_the_year, end_year, enforce, pay_out, recalculate_and_claim
 from settlement.billing.trading_fees import bill_trading
+from settlement.corporate_actions.review import live_actions, review_the_day
 from settlement.cycle.closing import close_day, finalise_days
 from settlement.documents.holdings_statements import queue_statements
 from settlement.models import TradeDay
@@ -65,6 +67,26 @@ def _cycle(name: str, label: str, due: Hour, service: Callable[..., list[Message
     return Step(name, label, due, partial(service, by=TIMETABLE), is_routine=True, tells=True, **options)
 
 
+def _eve_of_ex_date(day: date, rules: Rules) -> time | None:
+    next_day = rules.calendar.add_business_days(day, 1)
+    is_due = rules.calendar.is_business_day(day) and live_actions().filter(ex_date=next_day, record_date=None).exists()
+    return rules.value("timetable.close", day) if is_due else None
+
+
+def _ex_date(day: date, rules: Rules) -> time | None:
+    """For an action that was announced after the last close, or whose eve has become a holiday."""
+    return time() if live_actions().filter(ex_date=day, record_date=None).exists() else None
+
+
+def _while_actions_run(day: date, rules: Rules) -> time | None:
+    return time() if live_actions().filter(ex_date__lte=day).exists() else None
+
+
+def _applying(name: str, due: Hour, service: Callable[..., list[Message]]) -> Step:
+    the_rest = partial(service, by=TIMETABLE, only_the_sound=True)
+    return _cycle(name, translatable("Put corporate actions into effect"), due, service, when_held=the_rest)
+
+
 def _end_of_day(day: date, rules: Rules) -> time:
     hour: time = rules.value("timetable.end_of_day", day)
     return hour
@@ -107,6 +129,8 @@ RECALCULATIONS = (
 )
 STEPS = (
     _cycle("begin_day", translatable("Watch guarantees' expiry"), lambda day, rules: time(), begin_day),
+    _applying("actions_late", _ex_date, apply_for_today),
+    _cycle("actions_dates", translatable("Pay holders and let rights lapse"), _while_actions_run, review_the_day),
     _cycle(
         "settle",
         translatable("Settle"),
@@ -119,6 +143,7 @@ STEPS = (
     _cycle("award", translatable("Award buy-ins"), _on_business_days("award"), award_buy_ins),
     _cycle("final_nets", translatable("Publish final nets"), _on_business_days("final_nets"), finalise_days),
     _cycle("close", translatable("Close the trade day"), _closing_time, close_day),
+    _applying("actions", _eve_of_ex_date, apply_for_tomorrow),
     _cycle("margin", translatable("Value margin accounts"), _on_business_days("end_of_day"), value_margin_accounts),
     _cycle(
         "month_end", translatable("Issue last month's invoices and statements"), _first_business_day, _end_the_month

@@ -13,8 +13,9 @@ from foundation.checks import Check
 from foundation.messages import Message
 from guarantee_fund import checks as fund
 from settlement import checks as nets
+from settlement.corporate_actions import checks as corporate_actions
 
-CHECKS = (*register.CHECKS, *cash.CHECKS, *nets.CHECKS, *fund.CHECKS)
+CHECKS = (*register.CHECKS, *cash.CHECKS, *nets.CHECKS, *corporate_actions.CHECKS, *fund.CHECKS)
 
 
 def verify(*, by: Actor, day: date | None = None) -> dict[Check, list[Message]]:

@@ -29,6 +29,9 @@ class Event(models.TextChoices):
     POSSESSION = "possession", _("Taken by the Fund")
     RETURN = "return", _("Given back")
     BUY_IN = "buy_in", _("Buy-in")
+    CORPORATE_ACTION = "corporate_action", _("Corporate action")
+    SUBSCRIPTION = "subscription", _("Subscription for new shares")
+    LAPSE = "lapse", _("Lapse of rights")
 
 
 class Line(NamedTuple):

@@ -28,6 +28,7 @@ from guarantee_fund.defaults.statement import open_defaults
 from guarantee_fund.rates import rate_of
 from guarantee_fund.timeline import note
 from settlement.bank.payouts import new_payout
+from settlement.corporate_actions.terms import Scales
 from settlement.cycle.holdings_check import check_sales
 from settlement.cycle.parts import cancel_part, contract_of, payer_of, value_of
 from settlement.cycle.schedule import Clock
@@ -166,6 +167,7 @@ def decide_compensation(number: int, *, is_granted: bool, decision: str, by: Act
 
 def _work_out(found: Cancellation, clock: Clock) -> tuple[Money, Message]:
     security, units, currency = found.refund.security, found.refund.quantity, clock.market.currency
+    units = Scales().today(security.pk, found.buy_in.sale.day_id, units)
     close = security.close or contract_of(found.buy_in.sale).price
     value = units * Fraction(close) * Fraction(rate_of(security.currency, clock))
     rate, most = (clock.rules.value(f"compensation.{name}", clock.today) for name in ("rate", "most"))

@@ -141,6 +141,21 @@ class Seizure(models.Model):
         return f"{self.default_id} {self.security_id} {self.quantity}"
 
 
+class Rescaling(models.Model):
+    """What a corporate action added to the units that the Fund holds for a case, or took from them."""
+
+    default = models.ForeignKey(Default, models.PROTECT, related_name="rescalings")
+    action = models.ForeignKey("settlement.CorporateAction", models.PROTECT, related_name="+")
+    security = models.ForeignKey(Security, models.PROTECT, related_name="+")
+    units = models.BigIntegerField()
+
+    class Meta:
+        triggers = [append_only()]
+
+    def __str__(self) -> str:
+        return f"{self.default_id} {self.security_id} {self.units}"
+
+
 class Lien(models.Model):
     """A restriction on a member's own units for the Fund's benefit (By-Law 14(E), 15(D))."""
 

@@ -1,7 +1,7 @@
 """Taking a defaulter's securities, placing liens on its own, and giving both back (By-Law 14(D), 14(E), 15, 17(B))."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
@@ -23,13 +23,14 @@ from guarantee_fund.defaults.statement import rule_of
 from guarantee_fund.defaults.waterfall import units_to_take, value_to_take
 from guarantee_fund.rates import rate_of
 from guarantee_fund.timeline import note, note_all
+from settlement.corporate_actions.terms import Scales
 from settlement.cycle.holdings_check import check_sales
 from settlement.cycle.schedule import Clock
 from settlement.models import Position, TradeDay
 
 # The member's own account first, then the latest contract first. Only what was delivered and is still there.
 _UNPAID_PURCHASES = """
-    SELECT account.id, security.id, coalesce(close, price), currency, contract.quantity, free
+    SELECT account.id, security.id, coalesce(close, price), currency, contract.quantity, free, trade_date
     FROM trading_contract contract
     LEFT JOIN settlement_heldsale held USING (trade_date, security_id, number)
     JOIN depository_account account ON account.id = contract.to_account_id
@@ -54,9 +55,11 @@ def unpaid_days(case: Default) -> list[date]:
 
 def _unpaid_purchases(case: Default, days: Sequence[date], clock: Clock) -> Iterator[tuple[Lot, int, Fraction]]:
     offered: Counter[tuple[int, int]] = Counter()
-    for account, security, price, currency, bought, free in run_sql(
+    scales = Scales()
+    for account, security, price, currency, quantity, free, day in run_sql(
         _UNPAID_PURCHASES, {"days": list(days), "member": case.member_id}
     ):
+        bought = scales.today(security, day, quantity)
         offered[account, security] += (units := min(bought, free - offered[account, security]))
         yield (account, security, price), units, Fraction(price) * Fraction(rate_of(currency, clock))
 
@@ -180,30 +183,38 @@ def units_held(case: Default) -> Counter[int]:
         held[seizure.security_id] += seizure.quantity - seizure.returned
     for resale in case.resales.all():
         held[resale.security_id] -= resale.quantity - resale.recalled
+    for rescaling in case.rescalings.all():
+        held[rescaling.security_id] += rescaling.units
     return held
 
 
+def shared_among_seizures(case: Default, units: Mapping[int, int]) -> list[tuple[Seizure, int]]:
+    """Whose those units of each security are. If some were sold, clients get theirs before the member does."""
+    found = case.seizures.select_related("account__member", "security").reverse()
+    seizures = sorted(found, key=lambda each: each.account.kind == Account.Kind.OWN)
+    left, last, shares = Counter(units), {each.security_id: each for each in seizures}, []
+    scales = Scales() if left.total() else None
+    for each in seizures:
+        count = left[each.security_id]
+        # The last one gets whatever the rounding of a corporate action has left over.
+        if scales and each != last[each.security_id]:
+            count = min(count, scales.today(each.security_id, each.taken_on, each.quantity) - each.returned)
+        if count > 0:
+            left[each.security_id] -= count
+            shares.append((each, count))
+    return shares
+
+
 def give_back_securities(case: Default, clock: Clock, by: Actor) -> None:
-    """To the accounts that they came from. If some were sold, clients get theirs back before the member does."""
-    held, told = units_held(case), []
-    seizures = case.seizures.select_related("account__member", "security").reverse()
-    for seizure in sorted(seizures, key=lambda each: each.account.kind == Account.Kind.OWN):
-        if units := min(held[seizure.security_id], seizure.quantity - seizure.returned):
-            held[seizure.security_id] -= units
-            seizure.returned += units
-            seizure.save(update_fields=["returned"])
-            move(
-                Event.RETURN,
-                seizure.security_id,
-                units,
-                funds_account().pk,
-                seizure.account_id,
-                f"Default {case.pk}",
-                on=clock.today,
-                by=by,
-            )
-            facts = _facts(case, seizure.account, seizure.security, units)
-            told.append(Message("units.given_back", "{quantity} {symbol} go back to {account}", **facts))
+    """To the accounts that they came from."""
+    told = []
+    for seizure, units in shared_among_seizures(case, units_held(case)):
+        seizure.returned += units
+        seizure.save(update_fields=["returned"])
+        where = funds_account().pk, seizure.account_id
+        move(Event.RETURN, seizure.security_id, units, *where, f"Default {case.pk}", on=clock.today, by=by)
+        facts = _facts(case, seizure.account, seizure.security, units)
+        told.append(Message("units.given_back", "{quantity} {symbol} go back to {account}", **facts))
     for lien in case.liens.filter(restriction__remaining__gt=0).select_related(
         "restriction__account__member", "restriction__security"
     ):

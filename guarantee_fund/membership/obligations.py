@@ -14,6 +14,7 @@ from guarantee_fund.defaults.statement import open_defaults, statement_of
 from settlement.bank.accounts import account_of, how_to_pay
 from settlement.bank.references import FEES, Reference
 from settlement.billing.invoices import Bill, bills
+from settlement.corporate_actions.review import debtors, demand
 from settlement.cycle.funding import fundings, pending_adjustments, unspent_lines
 from settlement.cycle.holdings_check import undelivered
 from settlement.models import HeldSale, Net, TradeDay
@@ -90,7 +91,7 @@ def arrears_of(member: Member, cover: Cover) -> list[Message]:
     )
     if uncured.filter(Q(member=member) | Q(payee=member)).exists():
         debts.append(Message("cure", "Cure your suspended sales."))
-    return debts
+    return debts + [demand(each) for each in debtors().filter(account__member=member)]
 
 
 def open_business(member: Member, cover: Cover) -> list[Message]:

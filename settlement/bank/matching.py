@@ -38,13 +38,12 @@ class Matcher:
             self._by_iban[member.iban].append(member)
 
     def match(self, line: BankLine) -> None:
-        found = [
-            reference
-            for reference in references_in(f"{line.text} {line.reference}")
-            if reference.kind in _BY_REFERENCE and reference.member_id in self._members
-        ]
+        named = references_in(f"{line.text} {line.reference}")
+        found = [each for each in named if each.kind in _BY_REFERENCE and each.member_id in self._members]
         owners = self._by_iban.get(compact(line.counterparty_iban), []) if line.counterparty_iban else []
-        if len({(reference.kind, reference.member_id) for reference in found}) > 1:
+        if any(each.kind == references.CORPORATE_ACTION for each in named):
+            leave(line, Message("names_action", "It names a corporate action, which has not taken it."))
+        elif len({(reference.kind, reference.member_id) for reference in found}) > 1:
             leave(line, Message("several_references", "It has several different references."))
         elif found:
             how = Message("by_reference", "Matched by its reference")

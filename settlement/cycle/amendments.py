@@ -21,6 +21,7 @@ from foundation.locks import Lock, lock
 from foundation.messages import Message, Refusal, printable
 from foundation.money import PRICE_PLACES, plain
 from foundation.tables.findings import Findings
+from settlement.corporate_actions.positions import reopen_for
 from settlement.cycle.closing import work_out
 from settlement.cycle.custody import day_to_answer
 from settlement.cycle.cut_off import take_out
@@ -208,6 +209,7 @@ def _reverse(contract: Contract, own: TradeDay, clock: Clock) -> TradeDay:
         taken_over_on=None
     ):
         raise Refusal("was_bought_in", "The Fund took this sale over, so it can no longer be cancelled here.")
+    reopen_for(contract)
     later = TradeDay.objects.filter(
         status__in=TradeDay.CHANGEABLE, date__gt=own.date, settlement_date__gte=own.settlement_date
     )

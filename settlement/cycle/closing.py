@@ -19,6 +19,7 @@ from settlement.trade_days import calendar_rules_from
 from trading.models import Contract
 
 # A longer number is a later one, so each number is prefixed with its length.
+# A close that a corporate action has since adjusted stays as it is.
 _CLOSING_PRICES = """
     UPDATE depository_security SET close = price
     FROM (
@@ -31,6 +32,7 @@ _CLOSING_PRICES = """
         WHERE (trade_date, contract.security_id, contract.number) = (%(day)s, last.security_id, last.number)
     ) priced
     WHERE id = security_id AND close IS DISTINCT FROM price
+        AND id NOT IN (SELECT security_id FROM settlement_corporateaction WHERE record_date >= %(day)s)
 """
 
 

@@ -18,6 +18,7 @@ from foundation.models import Book
 from foundation.money import Money
 from settlement.bank.payouts import new_payout
 from settlement.bank.transfers import into_settlement_account
+from settlement.corporate_actions.review import review_actions
 from settlement.cycle.closing import finalise_days
 from settlement.cycle.funding import Funding, Standing, fundings, left_over_sales, pending_adjustments, unspent_lines
 from settlement.cycle.holdings_check import check_sales, check_what_moved, securities_held_back, undelivered
@@ -70,6 +71,8 @@ def settle(due_on: date, *, by: Actor, guarantor: Guarantor | None = None) -> li
         _check_can_settle(funding, due_on, clock, guarantor)
         settlement, settled = _deliver_against_payment(funding, clock, by)
         audit.record(settled, by=by)
+        # What was delivered brings its entitlements, before the guarantor takes any of it.
+        review_actions(clock, by)
         done += [settled, *(guarantor.recover(funding, settlement) if guarantor else ())]
         # Purchases that have now settled may cure earlier sales.
         check_what_moved(clock)

@@ -9,6 +9,7 @@ from brokers.models import Member, Suspension
 from brokers.standing import suspensions_on
 from depository.models import Account
 from foundation.messages import Message
+from settlement.corporate_actions.models import CorporateAction
 from trading.models import Contract
 from trading.parties import ROLES
 
@@ -30,6 +31,12 @@ def barred(day: date, among: Q) -> Iterator[tuple[int | None, Message]]:
                 date=day,
             )
             yield contract.line, cause
+    if over := list(
+        CorporateAction.objects.filter(rights_until__lt=day).exclude(right=None).values_list("right", flat=True)
+    ):
+        late = Contract.objects.filter(among, trade_date=day, security__in=over)
+        for line in late.values_list("line", flat=True)[:20]:
+            yield line, Message("right_is_over", "The last day of trading in this right has passed.")
     if funds := list(Account.objects.filter(kind=Account.Kind.FUND).values_list("id", flat=True)):
         is_odd_sale = Q(from_account__in=funds) & Q(is_direct=True)
         in_custody = Q(

@@ -3,6 +3,8 @@
 from collections import defaultdict
 from collections.abc import Collection, Iterator
 from datetime import date
+from itertools import groupby
+from typing import Any
 
 import polars as pl
 from django.db.models import Max, QuerySet
@@ -10,6 +12,7 @@ from django.db.models import Max, QuerySet
 from depository.register.pending import note_pending, open_batches
 from foundation.bulk import ROWS_AT_A_TIME, copy_rows, make_room_for_a_day, refresh_statistics, run_sql
 from foundation.models import Journal
+from settlement.corporate_actions.earmarks import STILL_DUE, STILL_DUE_AFTER
 from settlement.cycle.cover import Sale, held_back
 from settlement.cycle.schedule import Clock
 from settlement.models import HeldSale, LastCheck, TradeDay
@@ -32,7 +35,10 @@ _IN_DOUBT = f"""
         SELECT account_id, security_id, sum(outgoing) AS outgoing FROM depository_pending
         WHERE batch_id = ANY(%(batches)s) AND outgoing <> 0 AND {_IN_SCOPE} GROUP BY account_id, security_id
     ) sold LEFT JOIN depository_holding USING (account_id, security_id)
-    WHERE outgoing > coalesce(free, 0)
+    LEFT JOIN (
+        SELECT account_id, security_id, sum(units) AS to_take FROM ({STILL_DUE}) due WHERE units < 0 GROUP BY 1, 2
+    ) taken USING (account_id, security_id)
+    WHERE outgoing > coalesce(free, 0) + coalesce(to_take, 0)
 """
 # Sales left over from a cut-off go first. A day that has slid goes after those that settle before it.
 # One that was taken over no longer draws on its seller. It comes from nobody's account, so its buyer's resales wait.
@@ -151,14 +157,30 @@ def _held_back(in_doubt: dict[int, dict[int, int]], clock: Clock) -> Iterator[pl
         "left_over": left_over,
         "no_resale": [day for day in {*days, *earlier} if not clock.rules.value("settlement.resale", day)],
     }
+    still_due = run_sql(STILL_DUE_AFTER) if in_doubt else []
     for security, free in in_doubt.items():
         rows = run_sql(_SALES, {**known, "security": security, "accounts": list(free)})
+        rows = _with_entitlements(rows, [each for each in still_due if each[1] == security and each[0] in free])
         held = held_back([Sale(*row[2:]) for row in rows], free | {_NOBODY: 0})
         yield pl.DataFrame(
-            [(rows[n][0], security, rows[n][1], state) for n, state in held.items() if rows[n][2] != _NOBODY],
+            [(rows[n][0], security, rows[n][1], state) for n, state in held.items() if _NOBODY not in rows[n][2:4]],
             _FOUND,
             orient="row",
         )
+
+
+def _with_entitlements(sales: list[Any], still_due: list[Any]) -> list[Any]:
+    """What a corporate action is still to give or take counts as a contract with nobody, just before its ex-date.
+
+    So a sale of units that are to be cancelled is suspended, and a sale of units that are still to come waits.
+    """
+    for record_date, group in groupby(still_due, lambda each: each[3]):
+        place = next((n for n, sale in enumerate(sales) if sale[0] > record_date), len(sales))
+        sales[place:place] = [
+            (record_date, "", *((_NOBODY, account) if units > 0 else (account, _NOBODY)), abs(units), units > 0, False)
+            for account, _, units, _ in reversed(list(group))
+        ]
+    return sales
 
 
 def _curable() -> QuerySet[HeldSale]:

@@ -4,6 +4,7 @@ from foundation import audit
 from foundation.audit import TIMETABLE
 from settlement.bank.lines import alert_of_lines
 from settlement.bank.payouts import instruct_payouts
+from settlement.corporate_actions.review import review_actions
 from settlement.cycle.funding import pending_adjustments
 from settlement.cycle.holdings_check import check_sales, check_what_moved
 from settlement.cycle.notices import publish_notices
@@ -17,6 +18,7 @@ def keep_up() -> None:
     if _reschedule(clock):
         check_sales(None, clock)
     _move_adjustments(clock)
+    review_actions(clock, TIMETABLE)
     check_what_moved(clock)
     publish_notices(clock)
     instruct_payouts(clock)

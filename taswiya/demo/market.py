@@ -23,6 +23,7 @@ from guarantee_fund.requirements.recalculation import recalculate
 from settlement import history
 from settlement.bank.accounts import set_bank_account
 from taswiya.demo import bank, cast, files
+from taswiya.demo.corporate_actions import build_corporate_actions
 from taswiya.demo.fund import build_fund
 from taswiya.demo.margin import build_margin
 from taswiya.demo.register import build_register
@@ -82,6 +83,7 @@ def build_demo(*, now: datetime, by: Actor, months: int = MONTHS) -> date:
     build_register(opened_on=days[-1], today=today)
     build_fund(today=today)
     build_margin(today=today)
+    build_corporate_actions(today=today, opens_after=LIVE_DAYS)
     stray = bank.credit(
         today, "X1", Money(Decimal("1250.750"), market.currency), "Imaginary transfer, no reference", None
     )

@@ -6,6 +6,7 @@ from exchange.margin.models import MarginCall
 from foundation.alerts import open_alerts
 from guarantee_fund.buy_ins.models import BuyIn
 from guarantee_fund.defaults.statement import open_defaults
+from settlement.corporate_actions.models import CorporateAction
 from settlement.models import HeldSale, TradeDay
 from taswiya.demo import cast, files
 from taswiya.demo.market import build_demo
@@ -38,6 +39,10 @@ def test_the_demo_keeps_trading_and_recalculating_and_its_samples_do_what_they_s
     default, buy_in = open_defaults().get(member__code="B40"), BuyIn.objects.get()
     assert (default.seizures.exists(), buy_in.wanted, buy_in.fills.count()) == (True, 7500, 1)
     assert [(str(call.agreement.account), call.status) for call in MarginCall.objects.all()] == [("B01/1013", "open")]
+    assert [(each.status, each.payouts.exists()) for each in CorporateAction.objects.all()] == [
+        ("in_effect", False),
+        ("in_effect", True),
+    ]
 
     run_until(datetime(2025, 4, 3, 13, tzinfo=UTC))
 
