@@ -67,10 +67,10 @@ CHECKS = (
         translatable("The Fund's units of {symbol} are out by {quantity}."),
         """
         SELECT symbol, sum(units) AS quantity FROM (
-            SELECT security_id, free AS units FROM depository_holding WHERE account_id IN (
-                SELECT account.id FROM depository_account account JOIN brokers_member m ON m.id = member_id
-                WHERE m.kind = 'fund'
-            )
+            SELECT security_id, free AS units FROM depository_holding WHERE account_id = ANY(ARRAY(
+                SELECT id FROM depository_account
+                WHERE member_id = (SELECT id FROM brokers_member WHERE kind = 'fund')
+            ))
             UNION ALL SELECT security_id, returned - quantity FROM guarantee_fund_seizure
             UNION ALL SELECT security_id, -units FROM guarantee_fund_rescaling
             UNION ALL SELECT security_id, quantity - recalled FROM guarantee_fund_resale

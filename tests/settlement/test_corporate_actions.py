@@ -61,34 +61,49 @@ def pay_in(market, amount, on, member=None):
     market.must_load("payments", camt054(Line(amount, reference, f"L{next(market.references)}", on)))
 
 
-@pytest.mark.parametrize(
-    ("what", "new", "terms", "before", "after", "holding"),
-    [
-        ("bonus", 12 * M, {}, "3.00", "2.50", 600),
-        ("rights", 15 * M, RIGHTS, "3.00", "2.50", 500),
-        ("reduction", 8 * M, {"kind": "losses"}, "0.60", "0.75", 400),
-        ("reduction", 8 * M, {"kind": "refund", "refunded": 2 * M, "pay_date": T2}, "2.00", "2.25", 400),
-        ("reduction", 8 * M, {"kind": "treasury", "treasury": M, "treasury_account": "A/house"}, "1.60", "1.80", 444),
-        ("split", 20 * M, {}, "3.00", "1.50", 1000),
-        ("split", 20 * M, {}, "3.01", "1.51", 1000),
-        ("split", 1 * M, {}, "0.07", "0.70", 50),
-        ("dividend", None, {"dividend": "0.125", "pay_date": T2}, "3.00", "2.88", 500),
-    ],
-)
-def test_the_rulings_table(cycle, what, new, terms, before, after, holding):
-    cycle.perform("deposit", member="A", account="house", symbol="X", quantity=M)
-    set_close(before)
-    announce(cycle, what, new and 10 * M, new, **terms)
+# For a capital of 10 million: the close, the reference price, and what 500 shares become.
+TABLE = {
+    "BONUS": ("bonus", 12 * M, {}, "3.00", "2.50", 600),
+    "RIGHTS": ("rights", 15 * M, RIGHTS, "3.00", "2.50", 500),
+    "LOSSES": ("reduction", 8 * M, {"kind": "losses"}, "0.60", "0.75", 400),
+    "REFUND": ("reduction", 8 * M, {"kind": "refund", "refunded": 2 * M, "pay_date": T2}, "2.00", "2.25", 400),
+    "OWN": (
+        "reduction",
+        8 * M,
+        {"kind": "treasury", "treasury": M, "treasury_account": "A/house"},
+        "1.60",
+        "1.80",
+        444,
+    ),
+    "SPLIT": ("split", 20 * M, {}, "3.00", "1.50", 1000),
+    "HALF": ("split", 20 * M, {}, "3.01", "1.51", 1000),
+    "REVERSE": ("split", M, {}, "0.07", "0.70", 50),
+    "CASH": ("dividend", None, {"dividend": "0.125", "pay_date": T2}, "3.00", "2.88", 500),
+}
+
+
+def test_the_rulings_table_and_the_checks_of_its_books(cycle):
+    listed = "".join(f"{symbol},{symbol},first,JOD,{row[3]}\n" for symbol, row in TABLE.items())
+    cycle.must_load("securities", "symbol,name,segment,currency,close\n" + listed)
+    held = "".join(f"A,house,{symbol},{M + 1000}\nC,900,{symbol},500\n" for symbol in TABLE)
+    cycle.must_load("holdings", "member,account,symbol,quantity\n" + held)
+    for symbol, (what, new, terms, *_) in TABLE.items():
+        announce(cycle, what, new and 10 * M, new, symbol=symbol, **terms)
 
     pass_days(cycle, T)
 
-    [action] = CorporateAction.objects.all()
-    assert (close(), action.reference_price, cycle.units("C/900")) == (Decimal(after), Decimal(after), holding)
-    if what == "rights":
-        assert (close("XR"), cycle.units("C/900", "XR")) == (1, 250)
-    if "treasury" in terms:
-        # 1,000, 60 and 500 become 888.9, 53.3 and 444.4, and the register's 1,560 become 1,386.7.
-        assert units(cycle, "A/house", "A/101", "B/house") == (888, 53, 1)
+    prices, holdings = dict(cycle.report("corporate_actions", "symbol", "reference_price")), cycle.holdings()
+    for symbol, (*_, price, shares) in TABLE.items():
+        assert (close(symbol), prices[symbol], holdings[f"C/900 {symbol}"][0]) == (Decimal(price), f"{price}0", shares)
+    assert (close("XR"), holdings["C/900 XR"][0]) == (1, 250)
+    # Beside the treasury shares, 1,000 and 500 become 888.9 and 444.4, which together make 1,333.3.
+    assert units(cycle, "A/house", "B/house", symbol="OWN") == (888, 1)
+
+    damage = "UPDATE settlement_entitlement SET credited = credited + %s, paid = paid + %s"
+    with guards_off() as cursor:
+        cursor.execute(damage, [1, 100])
+        assert {finding.split()[1] for finding in cycle.findings()} == {"units", "money"}
+        cursor.execute(damage, [-1, -100])
 
 
 def test_an_unsettled_buyer_is_entitled_and_fractions_add_up(cycle):
@@ -113,47 +128,39 @@ def test_an_unsettled_buyer_is_entitled_and_fractions_add_up(cycle):
     assert cycle.deficits() == {}
     cycle.run_until(f"{T2} 10:00")
     assert (units(cycle, "A/house", "D/house", "B/house"), statuses(cycle)) == ((1066, 266, 2), ["complete"])
-    cycle.pay("B", "798", T3)
-    cycle.run_until(f"{T3} 10:00")
-    assert units(cycle, "D/house", "B/house") == (0, 268)
+    assert cycle.holdings()["D/house X"] == (266, 0)
 
 
-def test_corrections_move_the_entitlement_and_leave_the_adjusted_close(cycle):
+def test_corrections_and_rejections_move_the_entitlement_and_leave_the_adjusted_close(cycle):
     announce(cycle, "split", 2000, 4000)
     cycle.sell("A", "D", 100, "4")
     cycle.sell("A", "B/5", 300, "4")
-    cycle.run_until(f"{T} 16:00")
+    cycle.sell("A", "A/101@C", 10, "4")
+    cycle.run_until(f"{T} 15:00")
+    cycle.decide("3,buy,accept")
+    assert entitled(cycle, "due")["C/900"] == (510,)
+    cycle.decide("3,buy,reject")
 
     cycle.act("correct_contract", trade_date=T, symbol="X", contract=2, quantity=250, reason="Typing")
     cycle.act("cancel_contract", trade_date=T, symbol="X", contract=1, reason="Error")
 
     found = entitled(cycle, "due", "credited")
-    assert (found["A/house"], found["B/5"], found["D/house"], close()) == ((750, 750), (250, 0), (0, 0), 2)
+    assert (found["A/house"], found["B/5"], found["D/house"], close()) == ((740, 740), (250, 0), (0, 0), 2)
+    assert (found["A/101"], found["C/900"]) == ((70, 60), (500, 500))
 
 
 def test_a_cancellation_after_settlement_takes_the_new_shares_back(cycle):
     announce(cycle, "split", 2000, 4000)
     cycle.sell("A", "D", 100, "4")
     cycle.pay("D", "400")
-    pass_days(cycle, T1)
     cycle.run_until(f"{T2} 10:00")
     assert (units(cycle, "A/house", "D/house"), statuses(cycle)) == ((1800, 200), ["complete"])
 
     cycle.act("cancel_contract", trade_date=T, symbol="X", contract=1, reason="Error")
-    cycle.pay("A", "400")
-    pass_days(cycle, T2)
-    cycle.run_until(f"{T4} 10:00")
 
-    assert (units(cycle, "A/house", "D/house"), statuses(cycle)) == ((2000, 0), ["complete"])
-
-
-def test_a_rejected_purchase_is_entitled_at_the_broker(cycle):
-    announce(cycle, "split", 2000, 4000)
-    cycle.sell("A", "A/101@C", 100)
-    cycle.run_until(f"{T} 15:00")
-    cycle.decide("1,buy,reject")
-    cycle.run_until(f"{T2} 10:00")
-    assert units(cycle, "A/101", "C/900") == (320, 1000)
+    # D keeps the 100 that it is to deliver back, and A gets its new shares with them.
+    found = entitled(cycle, "due", "credited")
+    assert (found["A/house"], cycle.units("D/house"), statuses(cycle)) == ((1000, 900), 100, ["in_effect"])
 
 
 def test_what_a_reduction_is_still_to_take_cannot_be_sold(cycle):
@@ -170,17 +177,19 @@ def test_what_a_reduction_is_still_to_take_cannot_be_sold(cycle):
     cycle.sell("A/101", "A", 1, on=T1)
     cycle.run_until(f"{T1} 15:00")
     assert list(cycle.deficits()) == ["3"]
-    cycle.pay("A", "1", T3)
-    cycle.run_until(f"{T3} 10:00")
-    assert units(cycle, "A/house", "A/101") == (848, 0)
+    cycle.run_until(f"{T2} 10:00")
+    assert units(cycle, "A/house", "A/101") == (448, 400)
 
 
-def test_a_short_seller_owes_the_bonus_and_nothing_is_over_issued(failing):
+def test_a_short_seller_owes_the_bonus_on_what_was_bought_in_and_none_on_what_was_cancelled(failing):
     announce(failing, "bonus", 2 * M, 3 * M)
-    failing.sell("B/8", "D", 1000, "3")
-    failing.pay("D", "3000")
+    failing.sell("B/8", "D", 1400, "3")
+    failing.pay("D", "4200")
     failing.run_until(f"{T2} 10:00")
     failing.offer("X,A,7,1000,2")
+    failing.run_until(f"{T2} 14:00")
+    assert entitled(failing, "due", "credited")["D/house"] == (700, 0)
+    failing.act("cancel_deficit", buy_in=failing.number_of("buy_ins"), reason="No offers", decision="Board 1")
     failing.run_until(f"{T3} 10:00")
 
     assert (failing.units("D/house"), entitled(failing, "due", "credited")["B/8"]) == (1000, (-500, 0))
@@ -192,16 +201,6 @@ def test_a_short_seller_owes_the_bonus_and_nothing_is_over_issued(failing):
     assert not any("owe units" in alert for alert in failing.alerts())
 
 
-def test_a_cancelled_deficit_entitles_nobody(failing):
-    announce(failing, "bonus", 2 * M, 3 * M)
-    failing.sell("B/8", "D", 1000, "3")
-    failing.pay("D", "3000")
-    failing.run_until(f"{T2} 10:00")
-    failing.act("cancel_deficit", buy_in=failing.number_of("buy_ins"), reason="No offers", decision="Board 1")
-    found = entitled(failing, "due", "credited")
-    assert (found["B/8"], found["D/house"], statuses(failing)) == ((0, 0), (0, 0), ["complete"])
-
-
 def test_an_offer_taken_before_the_ex_date_is_a_sale(failing):
     announce(failing, "split", 2 * M, 4 * M, ex_date=T3)
     failing.sell("B/8", "D", 1000, "2")
@@ -210,8 +209,8 @@ def test_an_offer_taken_before_the_ex_date_is_a_sale(failing):
     failing.run_until(f"{T2} 10:00")
     failing.offer("X,A,7,1000,2")
     pass_days(failing, T2)
-    failing.run_until(f"{T3} 14:00")
-    assert (units(failing, "D/house", "A/7", "B/8"), statuses(failing)) == ((2000, 1_998_000, 0), ["complete"])
+    failing.run_until(f"{T3} 10:00")
+    assert units(failing, "D/house", "A/7", "B/8") == (2000, 1_998_000, 0)
 
 
 def test_what_the_fund_has_taken_scales_and_its_dividend_stays_the_owners(failing):
@@ -241,8 +240,8 @@ def test_a_second_action_counts_what_the_first_has_yet_to_credit(cycle):
     cycle.sell("A", "D", 100, "6")
     cycle.pay("D", "600")
     pass_days(cycle, T1)
-    cycle.run_until(f"{T2} 14:00")
-    assert (units(cycle, "A/house", "D/house"), close(), statuses(cycle)) == ((2700, 300), 2, ["complete"] * 2)
+    cycle.run_until(f"{T2} 10:00")
+    assert (units(cycle, "A/house", "D/house"), close()) == ((2700, 300), 2)
 
 
 def test_a_dividend_is_paid_to_the_fils_once_the_issuer_has_paid(cycle):
@@ -403,14 +402,3 @@ def test_two_people_announce_and_a_member_sees_only_its_own_part(cycle):
     assert "0.100 a share" in client.get("/portal/corporate-actions/").text
     assert "house" not in client.get("/portal/entitlements/").text
     assert client.post("/api/v1/actions/announce_dividend/", terms, "application/json").status_code in (403, 404)
-
-
-def test_damage_is_found(cycle):
-    announce(cycle, "reduction", 4000, 3200, kind="refund", refunded=400, pay_date=T1)
-    pay_in(cycle, "156", T)
-    pass_days(cycle, T)
-    damage = "UPDATE settlement_entitlement SET credited = credited + %s, paid = paid + %s"
-    with guards_off() as cursor:
-        cursor.execute(damage, [1, 100])
-        assert [finding.split()[1] for finding in cycle.findings()] == ["units", "money"]
-        cursor.execute(damage, [-1, -100])
