@@ -35,6 +35,8 @@ from settlement import history
 from settlement import records as cycle
 from settlement.bank import files as payments
 from settlement.bank import records as bank
+from settlement.corporate_actions import actions as corporate_actions
+from settlement.corporate_actions import records as corporate
 from settlement.cycle import custody_file, trades
 from settlement.obligations import contracts_report, obligations_report
 
@@ -53,7 +55,19 @@ LOADERS: dict[str, Loader] = {
 
 LISTINGS = {
     listing.name: listing
-    for records in (cycle, bank, collateral, defaults, forecast, buy_ins, membership, accounts, brokers, margin)
+    for records in (
+        cycle,
+        bank,
+        collateral,
+        defaults,
+        forecast,
+        buy_ins,
+        membership,
+        accounts,
+        brokers,
+        margin,
+        corporate,
+    )
     for listing in records.LISTINGS
 }
 
@@ -83,6 +97,7 @@ _ACTIONS: list[type[Action]] = [
     *default_actions.ACTIONS,
     *buy_in_actions.ACTIONS,
     *margin_actions.ACTIONS,
+    *corporate_actions.ACTIONS,
     StoreUpload,
 ]
 ACTIONS = {action.name: action for action in _ACTIONS}

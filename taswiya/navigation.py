@@ -20,6 +20,7 @@ def _register(site: str) -> dict[str, Any]:
         _("Register"),
         (_("Holdings"), "inventory_2", f"{site}:holdings"),
         (_("Accounts"), "account_box", f"{site}:accounts"),
+        (_("Corporate actions"), "call_split", f"{site}:corporate_actions"),
         (_("Approvals"), "task_alt", f"{site}:proposals"),
     )
 
