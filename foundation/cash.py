@@ -26,6 +26,7 @@ class Head(models.TextChoices):
     MEMBER = "member", _("Paid in for settlement")
     WITHHELD = "withheld", _("Withheld proceeds")
     PAYOUTS = "payouts", _("Payouts under way")
+    ISSUERS = "issuers", _("Held for corporate actions")
     CONTRIBUTION = "contribution", _("Cash contribution")
     EXPENSES = "expenses", _("Expenses")
     INSURANCE = "insurance", _("Insurance")

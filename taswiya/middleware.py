@@ -36,7 +36,7 @@ def limit_request_size(get_response: Handler) -> Handler:
             return get_response(request)
         text = _("The file is larger than the limit of {limit} MiB.").format(limit=limit // limits.MIB)
         if is_api:
-            return JsonResponse({"code": "file_too_large", "detail": text}, status=413)
+            return JsonResponse({"code": "too_large", "detail": text}, status=413)
         return HttpResponse(text, status=413, content_type="text/plain; charset=utf-8")
 
     return middleware

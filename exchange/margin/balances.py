@@ -16,6 +16,7 @@ from foundation.bulk import run_sql, save_all
 from foundation.locks import Lock, lock
 from foundation.messages import Refusal
 from foundation.money import Money
+from settlement.corporate_actions.earmarks import STILL_DUE
 from settlement.cycle.schedule import Clock
 from settlement.models import Settlement
 from trading.models import Amendment
@@ -72,6 +73,9 @@ _BALANCES = f"""
         {_TRADES}
         UNION ALL
         SELECT account_id, security_id, free + pledged + liened + frozen, 0, NULL, true FROM depository_holding
+        WHERE account_id = ANY(%(accounts)s::int[])
+        UNION ALL
+        SELECT account_id, security_id, units, 0, NULL, true FROM ({STILL_DUE}) due
         WHERE account_id = ANY(%(accounts)s::int[])
         UNION ALL
         SELECT account_id, NULL, 0, carried, NULL, true FROM exchange_marginagreement

@@ -18,11 +18,13 @@ from settlement.netting import net_day
 from settlement.trade_days import calendar_rules_from
 from trading.models import Contract
 
-# A longer number is a later one, so each number is prefixed with its length.
+# A longer number is a later one, so each number is prefixed with its length. The engine's come after a file's.
+# A close that a corporate action has since adjusted stays as it is.
 _CLOSING_PRICES = """
     UPDATE depository_security SET close = price
     FROM (
-        SELECT security_id, substr(max(chr(length(number)) || number), 2) AS number FROM trading_contract
+        SELECT security_id, substr(max((how IS NOT NULL)::int || chr(length(number)) || number), 3) AS number
+        FROM trading_contract
         WHERE trade_date = %(day)s AND NOT is_cancelled AND NOT is_direct AND reverses IS NULL
             AND how IS DISTINCT FROM 'negotiated'
         GROUP BY security_id
@@ -31,6 +33,7 @@ _CLOSING_PRICES = """
         WHERE (trade_date, contract.security_id, contract.number) = (%(day)s, last.security_id, last.number)
     ) priced
     WHERE id = security_id AND close IS DISTINCT FROM price
+        AND id NOT IN (SELECT security_id FROM settlement_corporateaction WHERE record_date >= %(day)s)
 """
 
 

@@ -40,6 +40,8 @@ def test_a_matched_contract_is_stored_as_a_files_would_be(amman):
     apart = {"number", "time", "how", "load_id", "line"}
     matched, loaded = ({k: v for k, v in row.items() if k not in apart} for row in Contract.objects.values())
     assert matched == loaded
+    amman.sell("A", "B", 1, "1.07", number=99999)
+    assert amman.at("09:00", T1).report("bulletin", "reference")[0] == ("1.030",)
     assert amman.trades(amman.row("A", "B", 1, number="M9")).errors[0]["message"]["code"] == "engines_number"
 
 

@@ -11,8 +11,9 @@ from exchange.liquidity.quoting import Shown, Trading, measure
 from exchange.orders.quotes import quote_row, quotes
 from exchange.orders.requests import Request
 from exchange.state import watch_engine
+from foundation.market import the_market
 from foundation.messages import Refusal
-from tests.cycle import T1, T
+from tests.cycle import T1, T2, T
 
 
 def quoted(*names):
@@ -192,3 +193,29 @@ def test_a_quote_is_at_the_price_where_orders_add_up_to_the_size():
     found = measure([*halts, *changes], size=100, most_spread=Decimal(10))
 
     assert (found.trading, found.kept, found.spread) == (15, 15, Fraction(10))
+
+
+@pytest.mark.parametrize(("rulebook", "fate"), [("amman", "open"), ("qatar", "cancelled: corporate_action")])
+def test_a_corporate_action_adjusts_the_market_and_credits_a_buyer_who_has_not_settled(request, rulebook, fate):
+    market = request.getfixturevalue(rulebook)
+    capital = {"old_capital": 2_000_000, "new_capital": 2_500_000, "fractions_account": "C/900"}
+    market.perform("announce_bonus", symbol="X", ex_date=T1, **capital)
+    market.at("11:00").offer("a", 100)
+    market.bid("b", 100)
+    lasting = market.bid("d", 10, "0.95", validity="gtc")
+
+    market.at("11:00", T1)
+
+    assert (quoted("reference"), market.state(lasting)) == (("0.800",), fate)
+    assert market.bid("b", 1, "1") == "outside_limits"
+    market.pay("B", 100, on=T1, currency=the_market().currency)
+    market.at("10:01", T2)
+    assert market.units("B/house") == 125
+
+
+def test_a_reduction_withdraws_a_sale_that_its_units_no_longer_cover(amman):
+    capital = {"old_capital": 2_000_000, "new_capital": 1_000_000, "fractions_account": "C/900"}
+    amman.perform("announce_reduction", kind="losses", symbol="X", ex_date=T1, **capital)
+    first, second = (amman.at("11:00").offer("a", 30, "1.05", account=101, validity="gtc") for _ in range(2))
+    amman.at("09:00", T1)
+    assert (amman.state(first), amman.state(second)) == ("open", "cancelled: not_enough_free")
