@@ -6,25 +6,15 @@ from datetime import datetime, tzinfo
 from typing import Any, NamedTuple
 
 from django.db.models import QuerySet
+from django.utils.translation import get_language
 
 from foundation.language import say
 from foundation.market import the_market
 from foundation.reports import Selection
+from foundation.tables.fields import Field, Row
 from foundation.tables.writer import Report
 
-Row = dict[str, Any]
-
-
-@dataclass(frozen=True)
-class Field:
-    """`kind` is text, prose, date, time, count, amount or message. `choices` has a label for each value."""
-
-    name: str
-    label: Any
-    kind: str = "text"
-    choices: Mapping[Any, Any] = field(default_factory=dict)
-    on_page: bool = True
-    is_badge: bool = True
+__all__ = ["Field", "Link", "Listing", "Row", "action_link"]
 
 
 class Link(NamedTuple):
@@ -51,6 +41,8 @@ class Listing:
     """`query` gives the records of a selection, oldest first, and must keep to its member.
 
     `status` names the field by which the page and the API can narrow the list, and its column if it is a queryset's.
+    `orders` names the database's column for each field by which a long queryset can be sorted.
+    `when_empty` says what to do next. Amounts need a field named `currency`, unless all are `in_market_currency`.
     """
 
     name: str
@@ -66,6 +58,9 @@ class Listing:
     related: tuple[str, ...] = ()
     newest_first: bool = True
     route: str = ""
+    orders: Mapping[str, str] = field(default_factory=dict)
+    when_empty: Any = ""
+    in_market_currency: bool = False
 
     @property
     def path(self) -> str:
@@ -96,4 +91,4 @@ class Listing:
     def _for_reading(self, rows: Iterable[Row]) -> Report:
         shown = {str(each.label): each for each in self.fields if each.on_page}
         labelled = ({label: f.choices.get(row[f.name], row[f.name]) for label, f in shown.items()} for row in rows)
-        return Report(str(self.title), tuple(shown), labelled)
+        return Report(str(self.title), tuple(shown), labelled, language=get_language())

@@ -1,3 +1,4 @@
+from operator import attrgetter
 from typing import Any
 
 from django import forms
@@ -57,3 +58,5 @@ class SecurityAdmin(AuditedAdmin):
     @admin.display(description=_("Closing price"), ordering="close")
     def its_close(self, security: Security) -> str:
         return figure(security.closing_price)
+
+    its_close.exported = attrgetter("closing_price")  # type: ignore[attr-defined]

@@ -1,18 +1,33 @@
 """The list of securities that members see."""
 
-from django.http import HttpRequest, HttpResponse
+from typing import Any
+
+from django.http import HttpRequest
 from django.utils.translation import gettext as _
 
 from depository.models import Security
 from depository.securities import SEGMENT_LABELS
-from foundation.web.paging import page_of, render_page
+from foundation.tables.fields import Field, Row
+from foundation.web.lists import Table, render_list
 
 
 def segment_label(segment: str) -> str:
     return _(SEGMENT_LABELS[segment]) if segment in SEGMENT_LABELS else segment
 
 
-def securities_page(request: HttpRequest) -> HttpResponse:
-    page = page_of(request, Security.objects.all())
-    rows = [(security, segment_label(security.segment)) for security in page]
-    return render_page(request, "depository/securities.html", _("Securities"), {"page": page, "rows": rows})
+def _row(security: Security) -> Row:
+    shown = {"name": security.local_name, "segment": segment_label(security.segment), "close": security.closing_price}
+    return vars(security) | shown
+
+
+def securities_page(request: HttpRequest) -> Any:
+    fields = (
+        Field("symbol", _("Symbol")),
+        Field("name", _("Name")),
+        Field("isin", _("ISIN")),
+        Field("segment", _("Segment")),
+        Field("currency", _("Currency")),
+        Field("close", _("Closing price"), "amount"),
+    )
+    table = Table("securities", fields, Security.objects.all(), _row)
+    return render_list(request, "depository/securities.html", _("Securities"), table, {})

@@ -3,59 +3,57 @@
 from decimal import Decimal
 from typing import Any
 
-from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import get_object_or_404, redirect
-from django.urls import reverse
+from django.shortcuts import get_object_or_404
 from django.utils.translation import gettext as _
 
-from brokers.scope import SelectionForm, officer_of, user_of
+from brokers.scope import SelectionForm, user_of
 from foundation.calendar import EARLIEST
 from foundation.language import say
+from foundation.market import the_market
 from foundation.messages import Message
 from foundation.reports import Selection
 from foundation.rulebook import definition_of
-from foundation.web.forms import refusals_on
+from foundation.tables.fields import Field
+from foundation.web.lists import Table, render_list
 from foundation.web.paging import render_page
-from guarantee_fund.forms import RecalculationForm
 from guarantee_fund.models import Requirement
 from guarantee_fund.requirements.explanation import explain
-from guarantee_fund.requirements.in_force import in_force, positions, requirements_of, totals
+from guarantee_fund.requirements.in_force import in_force, position_row, positions, requirements_of, totals
 from guarantee_fund.requirements.staleness import nets_have_changed, used_another_guarantee
 from settlement.charts import chart
-from settlement.trade_days import closed_days
 
 
-def requirements_page(request: HttpRequest) -> HttpResponse:
+def _fields(currency: str) -> list[Field]:
+    bases = dict(Requirement.Basis.choices)
+    return [
+        Field("member", _("Broker")),
+        Field("as_of", _("As of"), "date"),
+        Field("guarantee", f"{_('Bank guarantee')} ({currency})", "amount"),
+        Field("guarantee_basis", _("Basis of the guarantee"), choices=bases),
+        Field("cash", f"{_('Cash contribution')} ({currency})", "amount"),
+        Field("cash_basis", _("Basis of the cash contribution"), choices=bases),
+        Field("name", _("Name")),
+    ]
+
+
+def requirements_page(request: HttpRequest) -> Any:
     """All brokers' requirements on a date, or one broker's over time."""
-    form = SelectionForm(user_of(request), request.GET)
+    form, table = SelectionForm(user_of(request), request.GET), None
     context: dict[str, Any] = {"form": form}
     if form.is_valid():
-        selection, query = form.selection(), request.GET.copy()
+        selection = form.selection()
         if form.member and not selection.on and not selection.is_period:
-            selection, query["from"] = Selection(first=EARLIEST, member_id=form.member.pk), str(EARLIEST)
+            selection = Selection(first=EARLIEST, member_id=form.member.pk)
         found = list(positions(selection))
-        context |= {
-            "member": form.member,
-            "positions": sorted(found, key=lambda position: position.as_of, reverse=True) if form.member else found,
-            "totals": {} if form.member or selection.is_period else totals(found),
-            "query": query,
-        }
-    return render_page(request, "guarantee_fund/requirements.html", _("Requirements"), context)
-
-
-def recalculate_page(request: HttpRequest) -> HttpResponse:
-    officer = officer_of(request)
-    last_day = closed_days().values_list("date", flat=True).last()
-    form = RecalculationForm(request.POST if request.method == "POST" else None, initial={"as_of": last_day})
-    with refusals_on(form):
-        if form.is_valid():
-            result, as_of = form.submit(officer.actor), form.cleaned_data["as_of"]
-            messages.success(request, say(result.summary, on_page=True))
-            for warning in result.warnings:
-                messages.warning(request, say(warning, on_page=True))
-            return redirect(f"{reverse('admin:requirements')}?date={as_of}")
-    return render_page(request, "guarantee_fund/recalculate.html", _("Recalculate"), {"form": form})
+        table = Table(
+            "requirements",
+            _fields(the_market().currency),
+            sorted(found, key=lambda position: position.as_of, reverse=True) if form.member else found,
+            lambda position: position_row(position) | {"name": position.member.local_name},
+        )
+        context |= {"member": form.member, "totals": {} if form.member or selection.is_period else totals(found)}
+    return render_list(request, "guarantee_fund/requirements.html", _("Requirements"), table, context)
 
 
 def working_page(request: HttpRequest, number: int) -> HttpResponse:

@@ -62,6 +62,7 @@ TRADE_DAYS = Listing(
     for_members=False,
     status=("status", "status"),
     related=("amendments",),
+    when_empty=_("Upload a file of trades or of history under Files."),
 )
 
 
@@ -112,6 +113,7 @@ FUNDING = Listing(
     standing_row,
     related=("settlements", "adjustments"),
     newest_first=False,
+    when_empty=_("Amounts to pay or receive appear when a trading day closes."),
 )
 
 
@@ -149,6 +151,8 @@ SETTLEMENTS = Listing(
     ),
     _position,
     related=("payouts", "cash"),
+    when_empty=_("A settlement appears here after its cut-off. See Funding for those to come."),
+    orders={"settlement_date": "settlement__settled_on", "member": "member__key", "net": "net", "paid": "paid"},
 )
 
 _SALE_ORDER = ("day", "security__key", Length("number"), "number")
@@ -237,6 +241,7 @@ DEFICITS = Listing(
     _remedies,
     status=("status", "status"),
     related=("delayed", "buy_ins"),
+    when_empty=_("Every sale is covered. One that is not appears here when its day closes."),
 )
 
 
@@ -257,6 +262,7 @@ DELAYED = Listing(
         | {"member": sale.to_account.member.code, "account": sale.to_account.number, "quantity": sale.outstanding}
     ),
     related=("deficits", "cancellations"),
+    when_empty=_("No purchase is waiting for its seller. Nothing needs doing."),
 )
 
 
@@ -294,6 +300,7 @@ ADJUSTMENTS = Listing(
     ),
     _adjustment,
     related=("funding", "settlements"),
+    when_empty=_("Buy-ins and cancelled purchases add their cash here. Nothing needs doing."),
 )
 
 
@@ -333,5 +340,6 @@ AMENDMENTS = Listing(
     _amendments,
     _amendment,
     for_members=False,
+    when_empty=_("To correct or cancel a contract, open its day from Nets."),
 )
 LISTINGS = (TRADE_DAYS, FUNDING, SETTLEMENTS, ADJUSTMENTS, DEFICITS, DELAYED, AMENDMENTS)

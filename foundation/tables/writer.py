@@ -34,12 +34,14 @@ class Report:
     """A row may hold more than the columns. JSON alone prints the rest.
 
     `for_reading` gives the same report with headings and values in the reader's language, for a PDF.
+    `language` sets the direction of a PDF or a worksheet.
     """
 
     name: str
     columns: tuple[str, ...]
     rows: Iterable[dict[str, Any]]
     for_reading: Callable[[], "Report"] | None = None
+    language: str = "en"
 
     def cells(self) -> Iterator[list[Any]]:
         return ([row[column] for column in self.columns] for row in self.rows)
@@ -64,7 +66,7 @@ def as_text(value: object) -> str:
 
 def _write_csv(report: Report, out: IO[str]) -> None:
     writer = csv.writer(out, lineterminator="\n")
-    writer.writerow(report.columns)
+    writer.writerow(map(_inert, report.columns))
     writer.writerows([_inert(cell) for cell in cells] for cells in report.cells())
 
 
@@ -97,9 +99,8 @@ def _write_pdf(report: Report, out: IO[bytes]) -> None:
     rows, numeric = _as_read(islice(report.cells(), PDF_ROWS + 1))
     if len(rows) > PDF_ROWS:
         raise Refusal("too_long_for_pdf", "A PDF may have {limit} rows. Use CSV.", limit=f"{PDF_ROWS:,}")
-    language = "ar" if re.search("[\u0600-\u06ff]", report.name) else "en"
     table = {"columns": report.columns, "numeric": sorted(numeric), "rows": rows}
-    out.write(typeset("table", {"title": report.name, "language": language, **table}))
+    out.write(typeset("table", {"title": report.name, "language": report.language, **table}))
 
 
 def _write_table(report: Report, out: IO[str]) -> None:
@@ -120,7 +121,11 @@ def _write_workbook(report: Report, out: IO[bytes]) -> None:
         numbers = [book.add_format({"num_format": ("#,##0." + "0" * places).rstrip(".")}) for places in range(10)]
         sheet.set_column(0, len(report.columns) - 1, 20)
         sheet.freeze_panes(1, 0)
-        sheet.write_row(0, 0, report.columns, book.add_format({"bold": True}))
+        if report.language == "ar":
+            sheet.right_to_left()
+        bold = book.add_format({"bold": True})
+        for index, heading in enumerate(report.columns):
+            sheet.write_string(0, index, heading, bold)
         for line, cells in enumerate(report.cells(), start=1):
             if line == EXCEL_ROWS:
                 raise Refusal("too_long_for_xlsx", "The report has more rows than a worksheet holds. Use CSV.")
@@ -128,7 +133,7 @@ def _write_workbook(report: Report, out: IO[bytes]) -> None:
                 if isinstance(cell, date):
                     sheet.write_datetime(line, index, cell, dates)
                 elif isinstance(cell, Decimal | int) and _fits_a_cell(Decimal(cell)):
-                    sheet.write_number(line, index, cell, numbers[len(as_text(cell).partition(".")[2])])
+                    sheet.write_number(line, index, cell, numbers[min(9, len(as_text(cell).partition(".")[2]))])
                 elif cell is not None:
                     sheet.write_string(line, index, as_text(cell))
 

@@ -1,7 +1,7 @@
 """What every form shares."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from decimal import Decimal
 from typing import Any
 
@@ -14,17 +14,54 @@ from foundation.language import say
 from foundation.messages import Message, Refusal, printable
 from foundation.money import AMOUNT_PLACES, plain
 from foundation.tables.kinds import Kind, Number, Style
-from foundation.tables.text import tidy
+from foundation.tables.numbers import parse_number
+from foundation.tables.text import plain_form, tidy
 
 _POINT = Message("other_decimal_mark", "needs a point as its decimal mark.")
 
 
+def _with_commas(text: str) -> str:
+    """An Arabic keyboard has its own comma."""
+    return text.replace("،", ",")
+
+
+def plain_number(text: str) -> str:
+    """In Western digits with no thousands marks. What is not a number is left for its field to refuse."""
+    with suppress(Refusal):
+        value = parse_number(plain_form(_with_commas(text)), "point")
+        return f"{plain(value):f}"
+    return text
+
+
 class IsoDateField(forms.DateField):
+    """A text box, since a browser's own date box takes no Arabic digits, and shows day and month in its own order."""
+
     default_validators = [MinValueValidator(EARLIEST), MaxValueValidator(LATEST)]
 
     def __init__(self, **options: Any) -> None:
-        widget = forms.DateInput({"type": "date", "class": "t-input"}, format="%Y-%m-%d")
-        super().__init__(**{**options, "widget": widget, "input_formats": ["%Y-%m-%d"]})
+        widget = forms.DateInput({"class": "t-input"}, format="%Y-%m-%d")
+        super().__init__(**{**options, "widget": widget, "input_formats": ["%Y-%m-%d", "%Y/%m/%d"]})
+
+    def to_python(self, value: Any) -> Any:
+        return super().to_python(plain_form(value) if isinstance(value, str) else value)
+
+
+class AsTyped(forms.BaseForm):
+    """Its number, date and time fields take Arabic-Indic digits and thousands marks, and show again what was typed."""
+
+    def full_clean(self) -> None:
+        typed = self.data
+        self.data = plainer = typed.copy() if hasattr(typed, "copy") else dict(typed)
+        for name, field in self.fields.items():
+            if isinstance(text := typed.get(key := self.add_prefix(name)), str):
+                if isinstance(field, forms.IntegerField):  # Decimal fields are of this class too.
+                    plainer[key] = plain_number(text)
+                elif isinstance(field, forms.DateField | forms.TimeField | forms.DateTimeField):
+                    plainer[key] = plain_form(text)
+        try:
+            super().full_clean()
+        finally:
+            self.data = typed
 
 
 def check_visible(text: str) -> None:
@@ -67,7 +104,7 @@ class AmountField(forms.CharField):
 def read_like_a_cell(text: str, kind: Kind) -> str:
     """For a field's `clean` method: typed text in the plain form of a file's cell."""
     try:
-        return kind.parse(text, Style()) if text else text
+        return kind.parse(_with_commas(text) if isinstance(kind, Number) else text, Style()) if text else text
     except Refusal as refusal:
         cause = _POINT if refusal.code == "other_decimal_mark" else refusal.message
         raise forms.ValidationError(f"“{text}” {say(cause, on_page=True)}", code=refusal.code) from None

@@ -16,7 +16,7 @@ from foundation.market import present, the_market
 from foundation.models import Holiday, RuleValue
 from foundation.rulebook import definition_of
 from foundation.rules import Rules
-from foundation.web.forms import refusals_on
+from foundation.web.forms import AsTyped, refusals_on
 from foundation.web.paging import render_page
 
 
@@ -35,7 +35,7 @@ def rules_page(request: HttpRequest) -> HttpResponse:
     return render_page(request, "foundation/rules.html", _("Rules"), context)
 
 
-class YearForm(forms.Form):
+class YearForm(AsTyped, forms.Form):
     year = forms.IntegerField(label=gettext_lazy("Year"), min_value=PROPOSAL_YEARS[0], max_value=PROPOSAL_YEARS[-1])
 
 

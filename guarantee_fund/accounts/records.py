@@ -83,6 +83,8 @@ FISCAL_YEARS = Listing(
     _year_links,
     dates="",
     related=("annual_report", "fund_items", "liquidation"),
+    when_empty=_("A year appears once it is closed, and to members once the Board has endorsed it."),
+    in_market_currency=True,
 )
 
 

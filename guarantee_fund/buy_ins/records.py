@@ -75,6 +75,7 @@ BUY_INS = Listing(
     lambda buy_in: [Link(_("Details"), "admin:buy_in", (buy_in.pk,))],
     status=("status", "status"),
     related=("calls", "offers", "cancellations", "deficits"),
+    when_empty=_("A buy-in opens by itself when a deficit is not cured in time. See Deficits."),
 )
 
 
@@ -113,6 +114,7 @@ CALLS = Listing(
     dates="",
     related=("offers", "resales"),
     newest_first=False,
+    when_empty=_("The Fund wants no units now. Brokers get a notice when it does."),
 )
 
 
@@ -123,6 +125,7 @@ def _offer(offer: Offer) -> Row:
         "account": account.number,
         "investor": account.investor and account.investor.number,
         "symbol": security.symbol,
+        "currency": security.currency,
         "price": plain(offer.price, scale_of(security.currency)),
     }
 
@@ -139,6 +142,7 @@ OFFERS = Listing(
         Field("investor", _("Center Number")),
         SYMBOL,
         QUANTITY,
+        CURRENCY,
         _PRICE,
         Field("taken", _("Bought"), "count"),
         Field("authority", _("The client's authority")),
@@ -155,6 +159,7 @@ OFFERS = Listing(
     ),
     status=("status", "status"),
     related=("calls", "adjustments"),
+    when_empty=_("To make an offer, open Calls for offers."),
 )
 
 

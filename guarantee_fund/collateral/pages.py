@@ -8,7 +8,7 @@ from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.utils.translation import gettext as _
-from unfold.widgets import UnfoldAdminFileFieldWidget
+from django.utils.translation import gettext_lazy
 
 from brokers.models import Member, Suspension, User
 from brokers.scope import members_seen_by, officer_of, user_of
@@ -35,7 +35,7 @@ def guarantees_seen_by(user: User) -> QuerySet[Guarantee]:
 
 
 class ScanForm(forms.Form):
-    file = forms.FileField(widget=UnfoldAdminFileFieldWidget)
+    file = forms.FileField(label=gettext_lazy("File"))
 
     def submit(self, guarantee: Guarantee, by: Actor) -> Scan:
         return attach_scan(guarantee, self.cleaned_data["file"].read(SCAN_BYTES + 1), by=by)

@@ -9,8 +9,8 @@ from django.utils.translation import gettext_lazy as _
 
 from brokers.listings import Field, Link, Listing, Row
 from brokers.models import Member
-from brokers.notices import notice_on
 from brokers.records import AMOUNT, CURRENCY, MEMBER, NUMBER
+from brokers.topics import notice_numbers
 from foundation.cash import Head, entries_in
 from foundation.models import Book
 from foundation.money import Money
@@ -85,6 +85,7 @@ GUARANTEES = Listing(
     lambda row: [Link(_("Details"), "admin:guarantee", (row["id"],))],
     dates="date",
     status=("status", ""),
+    when_empty=_("A member brings its bank's letter to the Center, which records it here."),
 )
 
 
@@ -120,6 +121,7 @@ CONTRIBUTIONS = Listing(
     lambda chosen: list(_contributions(chosen)),
     dict,
     related=("refunds", "fund_payouts"),
+    when_empty=_("Cash appears here when a member's payment to the Fund is matched."),
 )
 
 
@@ -153,10 +155,9 @@ def _claims(selection: Selection) -> list[Row]:
         for bill in bills(selection.member_id, cover.on)
         if bill.invoice.issued_on >= first
     ]
-    return sorted(
-        [*(_claim(claim, cover) for claim in claims), *charge_claims(selection), *fees],
-        key=lambda row: row["issued_on"],
-    )
+    rows = [*(_claim(claim, cover) for claim in claims), *charge_claims(selection), *fees]
+    letters = notice_numbers(row["topic"] for row in rows)
+    return sorted((row | {"letter": letters.get(row["topic"])} for row in rows), key=lambda row: row["issued_on"])
 
 
 CLAIMS = Listing(
@@ -183,8 +184,9 @@ CLAIMS = Listing(
     ),
     _claims,
     dict,
-    lambda row: [Link(_("Letter"), "admin:notice", (notice_on(row["topic"]).pk,))],
+    lambda row: [Link(_("Letter"), "admin:notice", (row["letter"],))] if row["letter"] else [],
     status=("status", ""),
+    when_empty=_("A claim is issued when collateral falls short of its requirement. Nothing needs doing."),
 )
 
 
@@ -228,6 +230,7 @@ REFUNDS = Listing(
     _refunds,
     dict,
     related=("contributions", "fund_payouts"),
+    when_empty=_("A member with cash above its requirement can ask for a refund on its first page."),
 )
 
 

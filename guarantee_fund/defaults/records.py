@@ -9,14 +9,17 @@ from django.db.models import QuerySet
 from django.utils.translation import gettext_lazy as _
 
 from brokers.listings import Field, Link, Listing, Row, action_link
+from brokers.notices import notices_of
 from brokers.records import CURRENCY, MEMBER, NUMBER
+from depository.models import Account
+from depository.register.holdings import holding_row, holdings
 from depository.register.movements import free_units
 from foundation.money import plain, scale_of
 from foundation.reports import Selection
-from guarantee_fund.defaults.calls import Demand, demands_of
+from guarantee_fund.defaults.calls import Demand, demands_among
 from guarantee_fund.defaults.models import Default, Resale, Seizure
 from guarantee_fund.defaults.repayment import ZERO, Debt
-from guarantee_fund.defaults.statement import charge_due_on, has_passed, statement_of
+from guarantee_fund.defaults.statement import charge_due_on, has_passed, statements_of
 from settlement.cycle.schedule import Clock
 
 STATUSES = {
@@ -39,7 +42,7 @@ def _debts(selection: Selection, clock: Clock) -> Iterator[tuple[Default, Debt, 
         min(selection.span[1], clock.today),
         defaults_of(selection.member_id).filter(opened_on__lte=selection.span[1]),
     )
-    statements = {pk: statement_of(pk, clock, on) for pk in set(cases.values_list("member", flat=True))}
+    statements = statements_of({case.member_id for case in cases}, clock, on)
     return ((case, statements[case.member_id].debts[case], on) for case in cases)
 
 
@@ -102,6 +105,7 @@ DEFAULTS = Listing(
     lambda row: [Link(_("Details"), "admin:default", (row["id"],))],
     status=("status", ""),
     related=("if_unpaid", "guarantee_calls", "possessions", "resales"),
+    when_empty=_("A case opens by itself when a member misses a cut-off. Nothing needs doing."),
 )
 
 
@@ -129,7 +133,7 @@ def charge_claims(selection: Selection) -> Iterator[Row]:
             }
 
 
-def demand_row(demand: Demand, clock: Clock) -> Row:
+def demand_row(demand: Demand, clock: Clock, notice: int | None = None) -> Row:
     case, is_late = demand.case, has_passed(demand.due_on(clock), clock)
     return {
         "default": case.pk,
@@ -137,7 +141,7 @@ def demand_row(demand: Demand, clock: Clock) -> Row:
         "guarantee": demand.guarantee.pk,
         "bank": demand.guarantee.bank,
         "reference": demand.guarantee.reference,
-        "notice": demand.notice_number(),
+        "notice": notice or demand.notice_number(),
         "called_on": demand.made_on,
         "due_on": demand.due_on(clock),
         **{name: case.money(getattr(demand, name)).amount for name in ("called", "paid", "outstanding")},
@@ -147,8 +151,13 @@ def demand_row(demand: Demand, clock: Clock) -> Row:
 
 def _demands(selection: Selection) -> list[Row]:
     clock, (first, last) = Clock(), selection.up_to
-    demands = (demand for case in defaults_of(selection.member_id) for demand in demands_of(case))
-    return [demand_row(demand, clock) for demand in demands if first <= demand.made_on <= last]
+    letters = notices_of(selection.member_id).filter(kind="guarantee.called").order_by("id")
+    latest = {tuple(topic.split("/")[1:3]): pk for topic, pk in letters.values_list("topic", "id")}
+    return [
+        demand_row(demand, clock, latest.get((str(demand.case.pk), str(demand.guarantee.pk))))
+        for demand in demands_among(defaults_of(selection.member_id))
+        if first <= demand.made_on <= last
+    ]
 
 
 def _to_case(row: Any) -> list[Link]:
@@ -179,6 +188,7 @@ GUARANTEE_CALLS = Listing(
     dict,
     _to_case,
     status=("status", ""),
+    in_market_currency=True,
 )
 
 
@@ -190,6 +200,7 @@ def seizure_row(seizure: Seizure) -> Row:
         "account": seizure.account.number,
         "symbol": seizure.security.symbol,
         "quantity": seizure.quantity,
+        "currency": seizure.security.currency,
         "price": seizure.price and plain(seizure.price, scale_of(seizure.security.currency)),
         "returned": seizure.returned,
     }
@@ -206,6 +217,7 @@ POSSESSIONS = Listing(
         Field("account", _("Account")),
         SYMBOL,
         QUANTITY,
+        CURRENCY,
         Field("price", _("Price"), "amount"),
         Field("returned", _("Given back"), "count"),
     ),
@@ -217,8 +229,10 @@ POSSESSIONS = Listing(
 )
 
 
-def resale_row(resale: Resale) -> Row:
-    unsold = resale.recalled + (0 if resale.is_finished else free_units(resale.account, resale.security))
+def resale_row(resale: Resale, free: int | None = None) -> Row:
+    if free is None:
+        free = 0 if resale.is_finished else free_units(resale.account, resale.security)
+    unsold = resale.recalled + free
     return {
         "id": resale.pk,
         "member": resale.account.member.code,
@@ -231,10 +245,22 @@ def resale_row(resale: Resale) -> Row:
     }
 
 
-def _resale_links(resale: Resale) -> Iterator[Link]:
-    yield Link(_("Default"), "admin:default", (resale.default_id,), for_staff=True)
-    if not (resale.ended_on or resale.is_finished):
-        yield action_link(_("End it"), "end_resale", resale=resale.pk)
+def _resales(selection: Selection) -> list[Row]:
+    found = Resale.objects.filter(ordered_on__range=selection.up_to, **selection.own("account__member"))
+    resales = list(found.select_related("account__member", "security"))
+    selling = Account.objects.filter(pk__in=[0, *(each.account_id for each in resales if not each.is_finished)])
+    free = {(row["account_id"], row["security_id"]): holding_row(row)["free"] for row in holdings(Selection(), selling)}
+    return [
+        resale_row(each, 0 if each.is_finished else free.get((each.account_id, each.security_id), 0))
+        | {"default": each.default_id}
+        for each in resales
+    ]
+
+
+def _resale_links(row: Row) -> Iterator[Link]:
+    yield Link(_("Default"), "admin:default", (row["default"],), for_staff=True)
+    if row["status"] == "open":
+        yield action_link(_("End it"), "end_resale", resale=row["id"])
 
 
 RESALES = Listing(
@@ -251,11 +277,10 @@ RESALES = Listing(
         Field("sold", _("Sold"), "count"),
         Field("status", _("Status"), choices={"open": _("Open"), "ended": _("Ended")}),
     ),
-    lambda chosen: Resale.objects.filter(
-        ordered_on__range=chosen.up_to, **chosen.own("account__member")
-    ).select_related("account__member", "security"),
-    resale_row,
+    _resales,
+    dict,
     _resale_links,
+    when_empty=_("The Fund orders a sale from the page of its default."),
 )
 
 LISTINGS = (DEFAULTS, GUARANTEE_CALLS, POSSESSIONS, RESALES)

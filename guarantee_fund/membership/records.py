@@ -69,6 +69,8 @@ MEMBERS = Listing(
     related=("suspensions", "exits"),
     newest_first=False,
     route="standing",
+    when_empty=_("Add members under Members, or upload a file of them."),
+    in_market_currency=True,
 )
 SUSPENSIONS = Listing(
     "suspensions",
@@ -143,5 +145,6 @@ DECISIONS = Listing(
         Q(member=None) | Q(**chosen.own()) if chosen.member_id else Q(), since__range=chosen.up_to
     ).select_related("member"),
     _decision,
+    when_empty=_("The rulebook's own values apply until the Center records a decision here."),
 )
 LISTINGS = (MEMBERS, SUSPENSIONS, EXITS, DECISIONS)

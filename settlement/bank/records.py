@@ -8,8 +8,8 @@ from django.db.models import QuerySet
 from django.utils.translation import gettext_lazy as _
 
 from brokers.listings import Field, Link, Listing, Row, action_link
-from brokers.notices import notice_on
 from brokers.records import AMOUNT, BOOK, CURRENCY, MEMBER, NUMBER
+from brokers.topics import notice_numbers
 from foundation.messages import Message, joined
 from foundation.models import Book
 from foundation.money import Money
@@ -81,6 +81,8 @@ BANK_LINES = Listing(
     _place,
     status=("outcome", "outcome"),
     related=("bank_accounts",),
+    when_empty=_("Lines appear when the Center uploads a bank statement or a file of payments."),
+    orders={name: name for name in ("id", "value_date", "currency", "amount", "outcome")} | {"member": "member__key"},
 )
 
 PAYOUT_STATUS = Field("status", _("Status"), choices=dict(Payout.Status.choices))
@@ -112,6 +114,9 @@ PAYOUTS = Listing(
     payout_remedies,
     status=("status", "status"),
     related=("settlements", "fund_payouts", "transfers"),
+    when_empty=_("Payouts are made at each settlement. See Funding for those to come."),
+    orders={name: name for name in ("id", "currency", "amount", "status")}
+    | {"settlement_date": "date", "member": "member__key"},
 )
 TRANSFERS = Listing(
     "transfers",
@@ -131,6 +136,7 @@ TRANSFERS = Listing(
     lambda each: vars(each) | {"amount": each.money.amount, "reference": str(Reference(TRANSFER, each.pk))},
     for_members=False,
     status=("status", "status"),
+    when_empty=_("Money moves here only when the Fund pays for a member. Nothing needs doing."),
 )
 BANK_ACCOUNTS = Listing(
     "bank_accounts",
@@ -141,6 +147,7 @@ BANK_ACCOUNTS = Listing(
     vars,
     dates="",
     newest_first=False,
+    when_empty=_("The Center must add its bank accounts before members can be told where to pay."),
 )
 
 
@@ -155,6 +162,13 @@ def _invoice(bill: Bill) -> Row:
         "outstanding": bill.outstanding.amount,
         "reference": str(Reference(FEES, invoice.member_id)),
     }
+
+
+def _invoices(selection: Selection) -> list[Row]:
+    first, last = selection.up_to
+    rows = [_invoice(b) for b in bills(selection.member_id, selection.on) if first <= b.invoice.issued_on <= last]
+    letters = notice_numbers(f"invoice/{row['id']}" for row in rows)
+    return [row | {"letter": letters[f"invoice/{row['id']}"]} for row in rows]
 
 
 INVOICES = Listing(
@@ -173,10 +187,9 @@ INVOICES = Listing(
         Field("outstanding", _("Outstanding"), "amount"),
         Field("reference", _("Payment reference")),
     ),
-    lambda chosen: [
-        b for b in bills(chosen.member_id, chosen.on) if chosen.up_to[0] <= b.invoice.issued_on <= chosen.up_to[1]
-    ],
-    _invoice,
-    lambda bill: [Link(_("Working"), "admin:notice", (notice_on(f"invoice/{bill.invoice.pk}").pk,))],
+    _invoices,
+    dict,
+    lambda row: [Link(_("Working"), "admin:notice", (row["letter"],))],
+    when_empty=_("Invoices appear when fees fall due. Nothing needs paying yet."),
 )
 LISTINGS = (TRANSFERS, BANK_LINES, PAYOUTS, BANK_ACCOUNTS, INVOICES)

@@ -1,5 +1,6 @@
 """The staff's board, a member's dues, and a custodian's sides."""
 
+from dataclasses import replace
 from datetime import date
 from typing import Any
 
@@ -10,7 +11,6 @@ from django.db import transaction
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.utils.translation import gettext as _
-from unfold.widgets import UnfoldAdminFileFieldWidget
 
 from brokers.models import Member, User
 from brokers.scope import SelectionForm, user_of
@@ -21,7 +21,9 @@ from foundation.messages import Refusal
 from foundation.models import Book
 from foundation.reports import Selection
 from foundation.tables.findings import Finding
-from foundation.web.paging import page_of, render_page
+from foundation.web.forms import IsoDateField
+from foundation.web.lists import Table, render_list
+from foundation.web.paging import render_page
 from settlement import board
 from settlement.bank.accounts import account_of
 from settlement.cycle.custody import answer, custody_sides, day_to_answer
@@ -29,6 +31,7 @@ from settlement.cycle.custody_file import DECISIONS, loader_for
 from settlement.cycle.schedule import Clock
 from settlement.models import TradeDay
 from settlement.obligations import side_row, sides
+from settlement.pages import SIDE_FIELDS, SIDE_ORDERS
 from settlement.records import standing_row, standings
 from trading.models import Decision
 
@@ -61,10 +64,22 @@ def custodian_of(user: User) -> int:
 
 
 class DecisionsFileForm(forms.Form):
-    file = forms.FileField(widget=UnfoldAdminFileFieldWidget)
+    file = forms.FileField()
 
 
-def custody_page(request: HttpRequest) -> HttpResponse:
+_CUSTODY_COLUMNS = {"contract", "symbol", "side", "member", "account", "custodian", "quantity", "value", "currency"}
+_CUSTODY_FIELDS = [replace(each, on_page=each.name in {*_CUSTODY_COLUMNS, "decision"}) for each in SIDE_FIELDS]
+
+
+def _custody_row(side: dict[str, Any]) -> dict[str, Any]:
+    return side_row(side) | {
+        "key": f"{side['security_id']} {side['side']} {side['number']}",
+        "kept_in": side["routed_to"] if _is_at_custodian(side) else None,
+        "label": Decision(side["decision"]).label,
+    }
+
+
+def custody_page(request: HttpRequest) -> Any:
     """A custodian answers here. Brokers and staff follow its answers."""
     user = user_of(request)
     if request.method == "POST":
@@ -73,7 +88,7 @@ def custody_page(request: HttpRequest) -> HttpResponse:
         except Refusal as refusal:
             messages.error(request, say(refusal.message, on_page=True))
         return redirect(request.get_full_path())
-    form, clock = SelectionForm(user, request.GET), Clock()
+    form, clock, table = SelectionForm(user, request.GET), Clock(), None
     context: dict[str, Any] = {"form": form, "upload": DecisionsFileForm()}
     if form.is_valid():
         changeable = TradeDay.objects.filter(status__in=TradeDay.CHANGEABLE)
@@ -81,7 +96,7 @@ def custody_page(request: HttpRequest) -> HttpResponse:
         day = TradeDay.objects.filter(date=chosen).first() if chosen else changeable.first()
         day = day if chosen or day else TradeDay.objects.last()
         selection = Selection(day.date if day else date.max, member_id=form.selection().member_id)
-        page = page_of(request, sides(selection, in_custody=True))
+        table = Table("custody", _CUSTODY_FIELDS, sides(selection, in_custody=True), _custody_row, SIDE_ORDERS)
         is_custodian = bool(user.member and user.member.kind == Member.Kind.CUSTODIAN)
         context |= {
             "day": day,
@@ -90,18 +105,8 @@ def custody_page(request: HttpRequest) -> HttpResponse:
             "silence_accepts": clock.rules.value("custody.silence_accepts", day.date if day else clock.today),
             "is_custodian": is_custodian,
             "may_answer": is_custodian and day is not None and day.status in TradeDay.CHANGEABLE,
-            "page": page,
-            "rows": [
-                side_row(side)
-                | {
-                    "key": f"{side['security_id']} {side['side']} {side['number']}",
-                    "kept_in": side["routed_to"] if _is_at_custodian(side) else None,
-                    "label": Decision(side["decision"]).label,
-                }
-                for side in page
-            ],
         }
-    return render_page(request, "settlement/custody.html", _("Custody"), context)
+    return render_list(request, "settlement/custody.html", _("Custody"), table, context)
 
 
 def _is_at_custodian(side: dict[str, Any]) -> bool:
@@ -109,7 +114,7 @@ def _is_at_custodian(side: dict[str, Any]) -> bool:
 
 
 class TicksForm(forms.Form):
-    day = forms.DateField(input_formats=["%Y-%m-%d"])
+    day = IsoDateField()
     choice = forms.ChoiceField(choices=[(f"{word}{scope}", "") for word in DECISIONS for scope in ("", "_all")])
 
 

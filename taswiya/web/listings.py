@@ -1,6 +1,7 @@
 """The page and the API route of each listing."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from typing import Any
 from urllib.parse import urlencode
@@ -8,18 +9,20 @@ from urllib.parse import urlencode
 from django import forms
 from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
+from django.template.response import TemplateResponse
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 from drf_spectacular.utils import OpenApiParameter, extend_schema
 from rest_framework import serializers
 from rest_framework.permissions import IsAdminUser, IsAuthenticated
 
-from brokers.listings import Field, Link, Listing
+from brokers.listings import Field, Link, Listing, Row
 from brokers.models import User
 from brokers.scope import SELECTION_PARAMETERS, SelectionForm, requested_selection, user_of
+from foundation.market import the_market
 from foundation.web.api import ReportRows, decimal_field
 from foundation.web.forms import refusals_on
-from foundation.web.paging import page_of, render_page
+from foundation.web.lists import Table, render_list
 from foundation.web.refusals import check_form
 from taswiya.catalogue import LISTINGS
 from taswiya.web.approvals.access import actions_open_to
@@ -53,38 +56,49 @@ def _buttons(listing: Listing, user: User, request: HttpRequest) -> list[tuple[A
     return [(link.label, _address(link, request)) for link in links]
 
 
+def _fields(listing: Listing, user: User) -> list[Field]:
+    """An amount's currency is in its row, or else in its heading."""
+    has_amounts = any(each.kind == "amount" and each.on_page for each in listing.fields)
+    unit = the_market().currency if listing.in_market_currency else ""
+    fields = []
+    for each in listing.fields:
+        if each.name == "member" and not user.is_staff:
+            each = replace(each, on_page=False)
+        elif each.name == "currency" and has_amounts and not unit:
+            each = replace(each, on_page=True)
+        elif each.kind == "amount" and unit:
+            each = replace(each, label=f"{each.label} ({unit})")
+        fields.append(each)
+    return fields
+
+
+def _table(listing: Listing, user: User, form: SelectionForm, status: StatusForm) -> Table | None:
+    if not (form.is_valid() and status.is_valid()):
+        return None
+    records: Any = []
+    with refusals_on(form):
+        records = listing.records(form.selection(), status.cleaned_data["status"])
+    if listing.newest_first:
+        records = records.reverse() if isinstance(records, QuerySet) else records[::-1]
+    return Table(listing.name, _fields(listing, user), records, listing.row, listing.orders)
+
+
 def _page(listing: Listing, request: HttpRequest) -> HttpResponse:
     user = user_of(request)
     form, status = SelectionForm(user, request.GET), StatusForm(listing, request.GET)
-    fields = [each for each in listing.fields if each.on_page and (user.is_staff or each.name != "member")]
-    context = {
-        "listing": listing,
-        "form": form,
-        "status": status,
-        "fields": fields,
-        "buttons": _buttons(listing, user, request),
-    }
-    if form.is_valid() and status.is_valid():
-        records: Any = []
-        with refusals_on(form):
-            records = listing.records(form.selection(), status.cleaned_data["status"])
-        if listing.newest_first:
-            records = records.reverse() if isinstance(records, QuerySet) else records[::-1]
-        page, allowed = page_of(request, records), {"", *actions_open_to(user)}
-        rows = [
-            (
-                [_cell(each, row) for each in fields],
-                [
-                    (link.label, _address(link, request))
-                    for link in listing.links(record)
-                    if _may_follow(link, user, allowed)
-                ],
-                row.get("is_total"),
-            )
-            for record, row in ((record, listing.row(record)) for record in page)
-        ]
-        context |= {"page": page, "rows": rows}
-    return render_page(request, "taswiya/listing.html", str(listing.title), context)
+    table, allowed = _table(listing, user, form, status), {"", *actions_open_to(user)}
+
+    def line(row: Row) -> tuple[list[Any], list[Any], bool]:
+        links = (link for link in listing.links(row["record"]) if _may_follow(link, user, allowed))
+        cells = [_cell(each, row) for each in shown]
+        return cells, [(link.label, _address(link, request)) for link in links], bool(row.get("is_total"))
+
+    shown = table.shown if table else []
+    context = {"listing": listing, "form": form, "status": status, "buttons": _buttons(listing, user, request)}
+    response: HttpResponse = render_list(request, "taswiya/listing.html", str(listing.title), table, context)
+    if isinstance(response, TemplateResponse) and response.context_data:
+        response.context_data["lines"] = list(map(line, response.context_data.get("rows", ())))
+    return response
 
 
 def _may_follow(link: Link, user: User, actions: set[str]) -> bool:

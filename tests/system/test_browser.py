@@ -7,6 +7,7 @@ from decimal import Decimal
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
+from tests.system.accessibility import faults_of, pages_to_check
 from tests.system.terminal import ROOT, Operator
 
 pytestmark = pytest.mark.skipif(not shutil.which("chromium"), reason="There is no chromium on PATH")
@@ -18,6 +19,15 @@ def demo(tmp_path_factory):
     with Operator(tmp_path_factory.mktemp("demo")) as operator:
         operator.server = operator.up("--demo")
         yield operator
+
+
+def sign_in(page, demo, user):
+    page.goto("/")
+    page.click("a[href='/admin/']" if user in ("admin", "officer") else "a[href='/portal/']")
+    page.fill("[name=username]", user)
+    page.fill("[name=password]", demo.server.passwords[user])
+    page.click("button[type=submit]")
+    expect(page.locator("#nav-sidebar")).to_be_visible()
 
 
 @pytest.fixture
@@ -35,12 +45,7 @@ def visit(demo):
             page.on(
                 "request", lambda sent: sent.url.startswith((demo.server.address, "data:")) or problems.append(sent.url)
             )
-            page.goto("/")
-            page.click("a[href='/admin/']" if user in ("admin", "officer") else "a[href='/portal/']")
-            page.fill("[name=username]", user)
-            page.fill("[name=password]", demo.server.passwords[user])
-            page.click("button[type=submit]")
-            expect(page.locator("#nav-sidebar")).to_be_visible()
+            sign_in(page, demo, user)
             return page
 
         yield visit
@@ -52,12 +57,12 @@ def number(text):
     return Decimal(re.sub("[^0-9.-]", "", text.replace("−", "-")))
 
 
-def upload(page, path):
+def upload(page, path, button="Upload"):
     page.goto("/admin/files/")
     page.get_by_role("link", name="Upload a file").click()
     page.select_option("[name=kind]", "history")
     page.set_input_files("[name=file]", path)
-    page.get_by_role("button", name="Upload", exact=True).click()
+    page.get_by_role("button", name=button, exact=True).click()
 
 
 def test_staff_upload_a_file_read_its_errors_and_recalculate(demo, visit):
@@ -69,11 +74,15 @@ def test_staff_upload_a_file_read_its_errors_and_recalculate(demo, visit):
     expect(page.get_by_role("status")).to_contain_text("nothing was stored. Errors: 5")
     expect(page.locator("tbody tr td:first-child")).to_have_text(["2", "3", "4", "5", "6"])
 
-    upload(page, demo.home / "samples" / "late-contracts-arabic.csv")
+    upload(page, demo.home / "samples" / "late-contracts-arabic.csv", "Preview")
+    expect(page.get_by_role("status")).to_contain_text("would add 3 contracts")
+    expect(page.locator("#preview tbody tr")).to_have_count(3)
+    page.get_by_role("button", name="Store this file").dblclick()
     expect(page.get_by_role("status")).to_contain_text("3 contracts added")
     page.get_by_role("link", name="Recalculate").click()
     page.get_by_role("button", name="Recalculate").click()
     expect(page.get_by_text("Brokers: 61.")).to_be_visible()
+    page.locator("#job").get_by_role("link", name="Requirements").click()
     expect(page.locator("tbody tr")).to_have_count(61 + 3)
     assert sum(map(number, page.locator("tfoot .t-number").all_inner_texts())) != before
     with page.expect_download() as download:
@@ -97,7 +106,7 @@ def test_a_broker_follows_its_guarantee_down_to_contracts_that_add_up(visit):
 
     page.locator("#paying-days a").first.click()
     shown = number(page.locator(".t-card", has_text="· JOD").locator(".t-strong").first.inner_text())
-    sides = page.request.get(page.get_by_role("link", name="JSON").get_attribute("href")).json()
+    sides = page.request.get(page.get_by_role("link", name="JSON").evaluate("link => link.href")).json()
     counted = [side for side in sides if (side["treatment"], side["currency"]) == ("net", "JOD")]
     assert sum(Decimal(side["value"]) * (1 if side["side"] == "sell" else -1) for side in counted) == shown
 
@@ -110,9 +119,11 @@ def test_a_bar_of_the_chart_opens_its_day(visit):
 
 def test_arabic_reads_from_the_right_and_its_figures_from_the_left(visit):
     page = visit("admin", language="ar")
-    page.get_by_role("link", name=re.compile(r"الأعضاء\s*$")).click()
+    page.locator("summary", has_text="السوق").click()
+    page.get_by_role("link", name="الأعضاء", exact=True).click()
     assert page.locator("#nav-sidebar").bounding_box()["x"] > page.viewport_size["width"] / 2
     expect(page.locator("td.field-name").first).to_have_css("text-align", "right")
+    page.locator("summary", has_text="التسوية").click()
     page.locator("#nav-sidebar").get_by_text("الصوافي").click()
     expect(page.locator("td.t-strong bdi").first).to_have_css("direction", "ltr")
 
@@ -124,7 +135,7 @@ def test_a_broker_proposes_a_pledge_and_an_officer_approves_it(demo, visit):
     account, row = broker.url, broker.locator("tr", has=broker.get_by_role("link", name="Pledge")).first
     free = number(row.locator(".t-number").nth(1).inner_text())
     row.get_by_role("link", name="Pledge").click()
-    broker.get_by_label("Quantity").fill("40")
+    broker.get_by_label("Quantity").fill("٤٠")
     broker.get_by_label("Reference").fill("Browser loan")
     broker.get_by_role("button", name="Propose").click()
     expect(broker.get_by_role("button", name="Approve")).to_have_count(0)
@@ -164,6 +175,42 @@ def test_a_defaulter_sees_the_figures_that_staff_see_and_their_costs_once_approv
     assert number(member.locator(".t-stat", has_text="Owed today").locator(".t-big").inner_text()) == owed + Decimal(
         "12.5"
     )
+
+
+@pytest.mark.parametrize(
+    ("user", "language", "width", "colours"),
+    [("admin", "en", 1280, "light"), ("admin", "ar", 360, "dark"), ("broker", "ar", 1280, "light")],
+)
+def test_pages_pass_axe_and_fit_a_phone(visit, user, language, width, colours):
+    page = visit(user, language)
+    page.emulate_media(color_scheme=colours)
+    addresses = pages_to_check(page)
+    assert len(addresses) > 3
+    assert {address: faults for address in addresses if (faults := faults_of(page, address, width))} == {}
+
+
+def test_a_phone_is_worked_by_keyboard_alone(visit):
+    page = visit("broker")
+    page.set_viewport_size({"width": 360, "height": 700})
+    page.goto("/portal/nets/")
+    for key in ("Tab", "Enter", "Tab"):
+        page.keyboard.press(key)
+    expect(page.get_by_label("From")).to_be_focused()
+    expect(page.locator(".t-scroll")).to_have_attribute("tabindex", "0")
+    page.get_by_role("button", name="Menu").press("Enter")
+    expect(page.locator("#nav-sidebar [aria-current=page]")).to_have_text("Nets")
+    expect(page.get_by_role("link", name="Funding")).to_be_visible()
+    expect(page.get_by_role("link", name="Holdings")).to_be_hidden()
+    page.keyboard.press("Escape")
+    expect(page.locator("#nav-sidebar")).to_be_hidden()
+
+
+def test_a_sent_form_disables_its_buttons(visit):
+    page = visit("officer")
+    page.goto("/admin/requirements/recalculate/")
+    page.route("**/recalculate/", lambda sent: sent.fulfill(status=204))
+    page.get_by_role("button", name="Recalculate").click(no_wait_after=True)
+    expect(page.get_by_role("button", name="Recalculate")).to_be_disabled()
 
 
 def test_the_api_reference_renders(visit):

@@ -1,0 +1,37 @@
+"""The list on the Approvals page."""
+
+from typing import Any
+
+from django import forms
+from django.db.models import QuerySet
+from django.http import HttpRequest
+from django.utils.translation import gettext_lazy as _
+
+from foundation.models import Proposal
+from foundation.tables.fields import Field
+from foundation.web.lists import Table, render_list
+
+_FIELDS = (
+    Field("id", _("Number")),
+    Field("summary", _("Subject"), "message"),
+    Field("proposed_by", _("Proposed by"), on_page=False),
+    Field("proposed_at", _("Time"), "time", on_page=False),
+    Field("status", _("Status"), choices=dict(Proposal.Status.choices)),
+    Field("decided_by", _("Decided by"), on_page=False),
+    Field("decided_at", _("Decided at"), "time", on_page=False),
+    Field("note", _("Reason"), on_page=False),
+)
+
+
+class ProposalsForm(forms.Form):
+    status = forms.ChoiceField(label=_("Status"), required=False, choices=[("", _("All")), *Proposal.Status.choices])
+
+
+def render_proposals(request: HttpRequest, proposals: QuerySet[Proposal], context: dict[str, Any]) -> Any:
+    filters = ProposalsForm(request.GET)
+    if not filters.is_valid():
+        proposals = proposals.none()
+    elif status := filters.cleaned_data["status"]:
+        proposals = proposals.filter(status=status)
+    table = Table("proposals", _FIELDS, proposals, vars, {"id": "id", "status": "status"})
+    return render_list(request, "taswiya/proposals.html", str(_("Approvals")), table, context | {"filters": filters})

@@ -1,0 +1,47 @@
+"""Checking a page with axe-core, and against a phone's width."""
+
+from importlib.resources import files
+
+from taswiya.catalogue import LISTINGS
+from taswiya.navigation import CONSOLE_LOOK
+
+AXE = (files("axe_playwright_python") / "axe.min.js").read_text(encoding="utf-8")
+PHONE = 360
+NOT_IN_MENUS = ("files/upload/", "approvals/new/pledge/", "brokers/member/add/", "defaults/1/")
+
+# Rows are all alike, and the frame is the same on every page, so axe is spared most of both.
+_CHECK = """async (whole) => {
+    document.querySelectorAll("tbody tr:nth-child(n + 4), option:nth-child(n + 4)").forEach((row) => row.remove());
+    const runOnly = ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa"];
+    const found = await axe.run(whole ? document : "main", { runOnly, resultTypes: ["violations"], preload: false });
+    return found.violations.map(({ id, nodes }) => `${id}: ${nodes[0].html}`);
+}"""
+_OVERFLOW = "document.documentElement.scrollWidth - document.documentElement.clientWidth"
+_TWO_FRAMES = "new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)))"
+
+
+def _below_site(address):
+    return address.split("/", 2)[2]
+
+
+def pages_to_check(page):
+    """What the menus link to. One listing stands for all, and the portal leaves out the pages that it shares."""
+    first, *others = page.locator("#nav-sidebar li a").evaluate_all("links => links.map(link => link.pathname)")
+    passed_over = {listing.path for listing in LISTINGS.values()} - {"bank-lines/"}
+    if first == "/portal/":
+        groups = CONSOLE_LOOK["SIDEBAR"]["navigation"]
+        passed_over |= {_below_site(str(item["link"])) for group in groups for item in group["items"]}
+        more = ["password_change/", "approvals/"]
+    else:
+        more = NOT_IN_MENUS
+    return [first, *(each for each in others if _below_site(each) not in passed_over), *(first + each for each in more)]
+
+
+def faults_of(page, address, width):
+    page.set_viewport_size({"width": PHONE, "height": 800})
+    assert page.goto(address).status == 200, address
+    faults = [f"{extra} pixels wider than a phone"] if (extra := page.evaluate(_OVERFLOW)) else []
+    page.set_viewport_size({"width": width, "height": 800})
+    page.evaluate(_TWO_FRAMES)
+    page.evaluate(AXE)
+    return faults + page.evaluate(_CHECK, not _below_site(address))
