@@ -39,13 +39,24 @@ class SecurityForm(forms.ModelForm[Security]):
             securities.check_security(self.instance, changes_in(self))
 
 
+class SegmentFilter(admin.SimpleListFilter):
+    title = _("Segment")
+    parameter_name = "segment"
+
+    def lookups(self, request: HttpRequest, model_admin: Any) -> list[tuple[str, str]]:
+        return _segments()[1:]
+
+    def queryset(self, request: HttpRequest, queryset: Any) -> Any:
+        return queryset.filter(segment=self.value()) if self.value() else queryset
+
+
 @admin.register(Security)
 class SecurityAdmin(AuditedAdmin):
     form = SecurityForm
     event = staticmethod(securities.security_event)
     fields = ["symbol", "name", "name_ar", "isin", "segment", "currency", "close"]
     list_display = ["symbol", "name", "name_ar", "its_segment", "currency", "its_close"]
-    list_filter = ["segment", "currency"]
+    list_filter = [SegmentFilter, "currency"]
     search_fields = ["symbol", "name", "name_ar", "isin"]
 
     def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> list[str]:

@@ -1,5 +1,6 @@
 """What every form shares."""
 
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from decimal import Decimal
@@ -44,6 +45,14 @@ class IsoDateField(forms.DateField):
 
     def to_python(self, value: Any) -> Any:
         return super().to_python(plain_form(value) if isinstance(value, str) else value)
+
+
+class RuleValueField(forms.CharField):
+    """A rule's value may be a list, so commas are dropped only where they can be nothing but thousands marks."""
+
+    def to_python(self, value: Any) -> str:
+        text = plain_form(_with_commas(super().to_python(value) or "")).replace("٫", ".")
+        return re.sub("[,٬]", "", text) if re.fullmatch(r"[1-9]\d{0,2}([,٬]\d{3})+(\.\d+)?", text) else text
 
 
 class AsTyped(forms.BaseForm):

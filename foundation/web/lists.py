@@ -22,6 +22,7 @@ from foundation.tables.fields import Field, Row
 from foundation.tables.text import code_key, folded
 from foundation.tables.writer import CONTENT_TYPES, Report, as_text, write_report
 from foundation.web import paging
+from foundation.web.forms import plain_number
 
 FORMS = ("csv", "xlsx", "json", "pdf")
 # Up to this many rows are read whole, so that any column can be sorted and searched, even one that no table stores.
@@ -74,11 +75,14 @@ def _sorted(table: Table, column: Field, *, descending: bool) -> list[Any]:
 
 
 def _found(table: Table, words: list[str]) -> list[Any]:
-    def has_all(row: Row) -> bool:
-        text = " ".join(folded(as_text(as_read(each, row[each.name]))) for each in shown)
-        return all(word in text for word in words)
+    """Text is compared however it is spelt. A figure keeps its point, so that 2.5 does not find 25."""
 
-    shown = table.shown
+    def has_all(row: Row) -> bool:
+        text = " ".join(folded(as_text(as_read(each, row[each.name]))) for each in shown if not each.is_number)
+        figures = " ".join(as_text(row[each.name]) for each in shown if each.is_number)
+        return all(word in text or figure in figures for word, figure in wanted)
+
+    shown, wanted = table.shown, [(folded(word), plain_number(word)) for word in words]
     return [record for record in table.records if has_all(table.row(record))]
 
 
@@ -103,7 +107,7 @@ class Arrangement:
         self.is_sorted = False
         self.refusal = ""
 
-        if words := list(filter(None, map(folded, self.find.split()))):
+        if words := list(filter(folded, self.find.split())):
             self._keep(words)
         column = next((each for each in table.shown if each.name == self.sort.removeprefix("-")), None)
         if column and self.sorts_by(column):

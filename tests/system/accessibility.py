@@ -11,12 +11,15 @@ NOT_IN_MENUS = ("files/upload/", "approvals/new/pledge/", "brokers/member/add/",
 
 # Rows are all alike, and the frame is the same on every page, so axe is spared most of both.
 _CHECK = """async (whole) => {
-    document.querySelectorAll("tbody tr:nth-child(n + 4), option:nth-child(n + 4)").forEach((row) => row.remove());
     const runOnly = ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa"];
     const found = await axe.run(whole ? document : "main", { runOnly, resultTypes: ["violations"], preload: false });
     return found.violations.map(({ id, nodes }) => `${id}: ${nodes[0].html}`);
 }"""
-_OVERFLOW = "document.documentElement.scrollWidth - document.documentElement.clientWidth"
+_OVERFLOW = """() => {
+    const extra = document.documentElement.scrollWidth - document.documentElement.clientWidth;
+    document.querySelectorAll("tbody tr:nth-child(n + 4), option:nth-child(n + 4)").forEach((row) => row.remove());
+    return extra;
+}"""
 _TWO_FRAMES = "new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)))"
 
 
@@ -38,10 +41,10 @@ def pages_to_check(page):
 
 
 def faults_of(page, address, width):
+    """The page must have been given `AXE` as a script to start with."""
     page.set_viewport_size({"width": PHONE, "height": 800})
     assert page.goto(address).status == 200, address
     faults = [f"{extra} pixels wider than a phone"] if (extra := page.evaluate(_OVERFLOW)) else []
     page.set_viewport_size({"width": width, "height": 800})
     page.evaluate(_TWO_FRAMES)
-    page.evaluate(AXE)
     return faults + page.evaluate(_CHECK, not _below_site(address))

@@ -7,7 +7,7 @@ from decimal import Decimal
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-from tests.system.accessibility import faults_of, pages_to_check
+from tests.system.accessibility import AXE, faults_of, pages_to_check
 from tests.system.terminal import ROOT, Operator
 
 pytestmark = pytest.mark.skipif(not shutil.which("chromium"), reason="There is no chromium on PATH")
@@ -184,18 +184,19 @@ def test_a_defaulter_sees_the_figures_that_staff_see_and_their_costs_once_approv
 def test_pages_pass_axe_and_fit_a_phone(visit, user, language, width, colours):
     page = visit(user, language)
     page.emulate_media(color_scheme=colours)
+    page.add_init_script(AXE)
     addresses = pages_to_check(page)
     assert len(addresses) > 3
     assert {address: faults for address in addresses if (faults := faults_of(page, address, width))} == {}
 
 
-def test_a_phone_is_worked_by_keyboard_alone(visit):
+def test_a_phone_is_worked_by_keyboard_and_a_sent_form_is_disabled(visit):
     page = visit("broker")
     page.set_viewport_size({"width": 360, "height": 700})
     page.goto("/portal/nets/")
     for key in ("Tab", "Enter", "Tab"):
         page.keyboard.press(key)
-    expect(page.get_by_label("From")).to_be_focused()
+    expect(page.get_by_role("textbox", name="From")).to_be_focused()
     expect(page.locator(".t-scroll")).to_have_attribute("tabindex", "0")
     page.get_by_role("button", name="Menu").press("Enter")
     expect(page.locator("#nav-sidebar [aria-current=page]")).to_have_text("Nets")
@@ -204,13 +205,9 @@ def test_a_phone_is_worked_by_keyboard_alone(visit):
     page.keyboard.press("Escape")
     expect(page.locator("#nav-sidebar")).to_be_hidden()
 
-
-def test_a_sent_form_disables_its_buttons(visit):
-    page = visit("officer")
-    page.goto("/admin/requirements/recalculate/")
-    page.route("**/recalculate/", lambda sent: sent.fulfill(status=204))
-    page.get_by_role("button", name="Recalculate").click(no_wait_after=True)
-    expect(page.get_by_role("button", name="Recalculate")).to_be_disabled()
+    page.route("**/language/", lambda sent: sent.fulfill(status=204))
+    page.get_by_role("button", name="العربية").press("Enter", no_wait_after=True)
+    expect(page.get_by_role("button", name="العربية")).to_be_disabled()
 
 
 def test_the_api_reference_renders(visit):

@@ -15,7 +15,7 @@ from django.utils import timezone
 from foundation.models import Holiday, Load, Proposal, UploadPart
 from foundation.previews import forget_old_previews
 from foundation.uploads import waiting_uploads
-from foundation.web.forms import AmountField, AsTyped, IsoDateField
+from foundation.web.forms import AmountField, AsTyped, IsoDateField, RuleValueField
 from guarantee_fund.models import Requirement
 from taswiya import jobs
 from taswiya.catalogue import LOADERS
@@ -32,6 +32,7 @@ class Typed(AsTyped, forms.Form):
     units = forms.IntegerField(required=False)
     rate = forms.DecimalField(required=False)
     amount = AmountField(required=False)
+    rule = RuleValueField(required=False)
     on = IsoDateField(required=False)
 
 
@@ -48,6 +49,8 @@ class Typed(AsTyped, forms.Form):
         ("amount", "1.234,567", None),
         ("on", "\u200e٢٠٢٥-٠٦-٣٠", date(2025, 6, 30)),
         ("on", "٢٠٢٥/٦/٣", date(2025, 6, 3)),
+        ("rule", "٥٠٬٠٠٠٫٥", "50000.5"),
+        ("rule", "٣٠،٧", "30,7"),
         ("on", "03/06/2025", None),
     ],
 )

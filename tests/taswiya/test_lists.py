@@ -8,23 +8,18 @@ from decimal import Decimal
 
 import openpyxl
 import pytest
-from django.db import connection
+from django.contrib import admin
+from django.db import connection, transaction
 
 from foundation.web import lists, paging
 from taswiya.catalogue import LISTINGS
-from tests.market import TODAY, day
+from tests.market import TODAY, TestMarket, day
 from tests.snapshots import copy_of
 from tests.taswiya.test_web import ON, trade, trade_and_settle
 
 HAND_WRITTEN = ("nets/", f"nets/contracts/?date={TODAY}&", f"custody/?date={TODAY}&", "holdings/", "accounts/")
 HAND_WRITTEN += ("requirements/", "requirements/?from=2020-01-01&", "approvals/", "files/")
-REGISTERS = (
-    "brokers/member/",
-    "brokers/user/",
-    "depository/security/",
-    "foundation/holiday/",
-    "foundation/auditentry/",
-)
+REGISTERS = [model._meta.label_lower.replace(".", "/") + "/" for model in admin.site._registry]
 LISTS = [
     "/admin/" + path + ("" if "?" in path else "?")
     for path in (*HAND_WRITTEN, *REGISTERS, *(listing.path for listing in LISTINGS.values()))
@@ -61,17 +56,21 @@ def statements(client, address):
     return seen
 
 
-def test_no_list_asks_the_database_once_for_each_row(busy):
-    """A statement that is repeated must be repeated as often for one member's few rows as for everyone's."""
-    client, repeated = busy.client("administrator"), {}
-    for address in LISTS:
-        for_all = {sql: times for sql, times in statements(client, address).items() if times > 1}
-        for_one = statements(
-            client,
-            address + ("q=KEEP" if address.endswith(tuple(f"{r}?" for r in REGISTERS)) else "member=KEEP&find=KEEP"),
-        )
-        repeated |= {address: sql for sql, times in for_all.items() if times > for_one[sql]}
-    assert repeated == {}
+def test_no_list_asks_the_database_once_for_each_row(db, tmp_path):
+    """A statement that a busy market's page repeats must be repeated as often in an empty market.
+
+    Former members are left out: each whose collateral still waits is looked into separately.
+    """
+    with transaction.atomic():
+        client = copy_of(trade_and_settle, tmp_path).client("administrator")
+        for_many = {address: statements(client, address) for address in LISTS if address != "/admin/exits/?"}
+        transaction.set_rollback(True)
+    client, grown = TestMarket.create(tmp_path).client("administrator"), []
+    for address, seen in for_many.items():
+        if repeated := {sql: times for sql, times in seen.items() if times > 1}:
+            for_none = statements(client, address)
+            grown += [(address, times, sql) for sql, times in repeated.items() if times > for_none[sql]]
+    assert not grown, "\n".join(f"{address} {times}: {sql[-200:]}" for address, times, sql in grown)
 
 
 def test_every_list_sorts_and_exports_as_many_rows_as_it_shows(busy):
@@ -132,7 +131,8 @@ def test_the_first_members_holdings_stand_for_a_long_register(register, monkeypa
 
 def test_an_export_holds_what_the_filter_shows_and_no_formula(market):
     market.load(
-        "securities", "symbol,name,segment,currency,close\n10,=1+1,first,JOD,2.5\n2,أحمد,first,JOD,\n3,احمد,first,JOD,1"
+        "securities",
+        "symbol,name,segment,currency,close\n10,=1+1,first,JOD,2.5\n2,أحمد,first,JOD,0.5\n3,احمد,first,JOD,1",
     )
     market.load("members", "code,name,kind,admitted_on\nA,@SUM(1),broker,2020-01-01")
     client = market.client(member="A")

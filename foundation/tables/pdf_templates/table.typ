@@ -9,7 +9,7 @@
   columns: data.columns.len(),
   stroke: (x, y) => (bottom: 0.3pt + luma(190)),
   fill: (x, y) => if y == 0 { luma(240) },
-  align: (x, y) => if x in data.numeric { right } else { start },
+  align: (x, y) => if x in data.numeric or data.language == "ar" { right } else { left },
   table.header(..data.columns.map(name => text(weight: "semibold", name))),
   ..data.rows.flatten().map(cell => text(dir: if cell.contains(regex("\p{Arabic}")) { rtl } else { ltr }, cell)),
 )
