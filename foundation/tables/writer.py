@@ -41,7 +41,7 @@ class Report:
     columns: tuple[str, ...]
     rows: Iterable[dict[str, Any]]
     for_reading: Callable[[], "Report"] | None = None
-    language: str = "en"
+    language: str | None = None
 
     def cells(self) -> Iterator[list[Any]]:
         return ([row[column] for column in self.columns] for row in self.rows)
@@ -100,7 +100,7 @@ def _write_pdf(report: Report, out: IO[bytes]) -> None:
     if len(rows) > PDF_ROWS:
         raise Refusal("too_long_for_pdf", "A PDF may have {limit} rows. Use CSV.", limit=f"{PDF_ROWS:,}")
     table = {"columns": report.columns, "numeric": sorted(numeric), "rows": rows}
-    out.write(typeset("table", {"title": report.name, "language": report.language, **table}))
+    out.write(typeset("table", {"title": report.name, "language": "ar" if report.language == "ar" else "en", **table}))
 
 
 def _write_table(report: Report, out: IO[str]) -> None:

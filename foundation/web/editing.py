@@ -69,7 +69,9 @@ class ListAdmin(ModelAdmin[Any]):
             return response
         title = capfirst(str(self.opts.verbose_name_plural))
         if form in FORMS:
-            fields = [Field(name, capfirst(label_for_field(name, self.model, self))) for name in listed.list_display]
+            fields = [
+                Field(name, capfirst(str(label_for_field(name, self.model, self)))) for name in listed.list_display
+            ]
             try:
                 return export(
                     Table(str(self.opts.model_name), fields, listed.queryset, partial(self._row, fields)), title, form

@@ -197,6 +197,10 @@ def render_list(request: HttpRequest, template: str, title: str, table: Table | 
     render = partial(paging.render_page, request, template, title)
     if table is None:
         return render(context)
+    if not request.user.is_staff:
+        # A member's lists are always its own, so the page's links need name no member.
+        request.GET = own = request.GET.copy()  # type: ignore[assignment]
+        own.pop("member", None)
     arranged = Arrangement(request, table)
     if (form := request.GET.get("export")) in FORMS and not arranged.refusal:
         try:

@@ -6,7 +6,6 @@ from taswiya.catalogue import LISTINGS
 from taswiya.navigation import CONSOLE_LOOK
 
 AXE = (files("axe_playwright_python") / "axe.min.js").read_text(encoding="utf-8")
-PHONE = 360
 NOT_IN_MENUS = ("files/upload/", "approvals/new/pledge/", "brokers/member/add/", "defaults/1/")
 
 # Rows are all alike, and the frame is the same on every page, so axe is spared most of both.
@@ -20,7 +19,14 @@ _OVERFLOW = """() => {
     document.querySelectorAll("tbody tr:nth-child(n + 4), option:nth-child(n + 4)").forEach((row) => row.remove());
     return extra;
 }"""
-_TWO_FRAMES = "new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)))"
+_SWAP = """async (address) => {
+    const answer = await fetch(address);
+    const fetched = new DOMParser().parseFromString(await answer.text(), "text/html");
+    document.querySelector("main").replaceWith(fetched.querySelector("main"));
+    document.dispatchEvent(new Event("htmx:afterSettle"));
+    await new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)));
+    return answer.status;
+}"""
 
 
 def _below_site(address):
@@ -37,14 +43,19 @@ def pages_to_check(page):
         more = ["password_change/", "approvals/"]
     else:
         more = NOT_IN_MENUS
-    return [first, *(each for each in others if _below_site(each) not in passed_over), *(first + each for each in more)]
+    return [*(each for each in others if _below_site(each) not in passed_over), *(first + each for each in more)]
 
 
-def faults_of(page, address, width):
-    """The page must have been given `AXE` as a script to start with."""
-    page.set_viewport_size({"width": PHONE, "height": 800})
-    assert page.goto(address).status == 200, address
-    faults = [f"{extra} pixels wider than a phone"] if (extra := page.evaluate(_OVERFLOW)) else []
-    page.set_viewport_size({"width": width, "height": 800})
-    page.evaluate(_TWO_FRAMES)
-    return faults + page.evaluate(_CHECK, not _below_site(address))
+def _faults(page, *, whole):
+    faults = [f"{extra} pixels too wide"] if (extra := page.evaluate(_OVERFLOW)) else []
+    return faults + page.evaluate(_CHECK, whole)
+
+
+def faults_in(page, addresses):
+    """Each page's content is swapped into the open one, since loading axe costs more than running it."""
+    page.evaluate(AXE)
+    found = {page.url: _faults(page, whole=True)}
+    for address in addresses:
+        assert page.evaluate(_SWAP, address) == 200, address
+        found[address] = _faults(page, whole=False)
+    return {address: faults for address, faults in found.items() if faults}

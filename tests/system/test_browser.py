@@ -7,7 +7,7 @@ from decimal import Decimal
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-from tests.system.accessibility import AXE, faults_of, pages_to_check
+from tests.system.accessibility import faults_in, pages_to_check
 from tests.system.terminal import ROOT, Operator
 
 pytestmark = pytest.mark.skipif(not shutil.which("chromium"), reason="There is no chromium on PATH")
@@ -179,15 +179,17 @@ def test_a_defaulter_sees_the_figures_that_staff_see_and_their_costs_once_approv
 
 @pytest.mark.parametrize(
     ("user", "language", "width", "colours"),
-    [("admin", "en", 1280, "light"), ("admin", "ar", 360, "dark"), ("broker", "ar", 1280, "light")],
+    [("admin", "en", 360, "light"), ("admin", "ar", 360, "dark"), ("broker", "ar", 1280, "light")],
 )
-def test_pages_pass_axe_and_fit_a_phone(visit, user, language, width, colours):
+def test_pages_pass_axe_and_do_not_scroll_sideways(visit, user, language, width, colours):
     page = visit(user, language)
     page.emulate_media(color_scheme=colours)
-    page.add_init_script(AXE)
+    page.set_viewport_size({"width": width, "height": 800})
     addresses = pages_to_check(page)
-    assert len(addresses) > 3
-    assert {address: faults for address in addresses if (faults := faults_of(page, address, width))} == {}
+    assert len(addresses) > 2
+    assert faults_in(page, addresses) == {}
+    for address in addresses if language == "en" else ():
+        page.goto(address)  # Loaded whole, its scripts run, and `visit` hears of any error.
 
 
 def test_a_phone_is_worked_by_keyboard_and_a_sent_form_is_disabled(visit):

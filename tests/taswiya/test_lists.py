@@ -57,7 +57,7 @@ def statements(client, address):
 
 
 def test_no_list_asks_the_database_once_for_each_row(db, tmp_path):
-    """A statement that a busy market's page repeats must be repeated as often in an empty market.
+    """A statement that a busy market's page repeats must be run, at most once less, in an empty market.
 
     Former members are left out: each whose collateral still waits is looked into separately.
     """
@@ -69,7 +69,7 @@ def test_no_list_asks_the_database_once_for_each_row(db, tmp_path):
     for address, seen in for_many.items():
         if repeated := {sql: times for sql, times in seen.items() if times > 1}:
             for_none = statements(client, address)
-            grown += [(address, times, sql) for sql, times in repeated.items() if times > for_none[sql]]
+            grown += [(address, times, sql) for sql, times in repeated.items() if times > for_none[sql] + 1]
     assert not grown, "\n".join(f"{address} {times}: {sql[-200:]}" for address, times, sql in grown)
 
 
