@@ -25,6 +25,7 @@ from foundation.locks import Lock, lock
 from foundation.messages import Message, Refusal
 from foundation.tables.fields import Field, Row
 from foundation.tables.layout import Layout
+from foundation.tables.text import tidy
 from foundation.upkeep import keep_up
 from foundation.web.forms import AsTyped, IsoDateField, check_visible, read_like_a_cell
 from foundation.web.lists import FORMS, Table, export
@@ -93,7 +94,7 @@ class ListAdmin(ModelAdmin[Any]):
                 value = _("Yes") if value else _("No")
             elif column is not None and getattr(column, "choices", None):
                 value = getattr(record, f"get_{each.name}_display")()
-            row[each.name] = value
+            row[each.name] = tidy(value) if isinstance(value, str) else value
         return row
 
 
