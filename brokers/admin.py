@@ -1,12 +1,12 @@
 from django import forms
 from django.contrib import admin
 from django.contrib.auth import admin as auth_admin
+from django.contrib.auth.forms import AdminPasswordChangeForm, UserChangeForm, UserCreationForm
 from django.contrib.auth.models import Group
 from django.http import HttpRequest, HttpResponse, HttpResponseRedirect
 from django.urls import reverse
 from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
-from unfold.forms import AdminPasswordChangeForm, UserChangeForm, UserCreationForm
 
 from brokers import members
 from brokers.models import Member, User
@@ -63,9 +63,9 @@ class MemberAdmin(AuditedAdmin):
 
 
 @admin.register(User)
-class UserAdmin(auth_admin.UserAdmin[User], AuditedAdmin):  # type: ignore[misc]
+class UserAdmin(auth_admin.UserAdmin[User], AuditedAdmin):
     event = staticmethod(user_event)
-    form = UserChangeForm
+    form = UserChangeForm  # type: ignore[assignment]
     add_form = UserCreationForm
     change_password_form = AdminPasswordChangeForm
     fieldsets = [

@@ -12,7 +12,7 @@ from foundation.messages import Message, Refusal
 from foundation.money import SCALES
 from foundation.rulebook import BOARDS_RULES, DEFINITIONS, definition_of
 from foundation.rules import Rules, set_rule
-from foundation.web.forms import IsoDateField
+from foundation.web.forms import IsoDateField, RuleValueField
 
 
 def _rules() -> list[tuple[str, Any]]:
@@ -26,7 +26,7 @@ class SetRule(Action):
     title = _("Change a rule")
 
     rule = forms.ChoiceField(label=_("Rule"), choices=_rules)
-    value = forms.CharField(label=_("Value"), max_length=200, widget=forms.TextInput({"dir": "ltr"}))
+    value = RuleValueField(label=_("Value"), max_length=200, widget=forms.TextInput({"dir": "ltr"}))
     since = IsoDateField(label=_("From"))
     source = forms.CharField(label=_("Source"), max_length=200, help_text=_("The decision or article that sets it."))
 

@@ -5,12 +5,11 @@ from django.contrib import admin
 from django.http import HttpRequest
 from django.utils.html import format_html_join
 from django.utils.translation import gettext_lazy as _
-from unfold.admin import ModelAdmin
 
 from foundation import holidays
 from foundation.language import say
 from foundation.models import AuditEntry, Holiday
-from foundation.web.editing import AuditedAdmin, clean_like_a_file
+from foundation.web.editing import AuditedAdmin, ListAdmin, clean_like_a_file
 
 
 class HolidayForm(forms.ModelForm[Holiday]):
@@ -36,8 +35,10 @@ class HolidayAdmin(AuditedAdmin):
 
 
 @admin.register(AuditEntry)
-class AuditAdmin(ModelAdmin):
-    list_display = fields = ["at", "actor", "action", "description", "changes"]
+class AuditAdmin(ListAdmin):
+    list_display = ("at", "actor", "action", "description", "changes")
+    fields = list_display
+    sortable_by = ()
     list_display_links = None
     list_filter = ["action"]
     search_fields = ["actor", "action", "message__values"]

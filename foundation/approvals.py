@@ -17,10 +17,10 @@ from foundation.market import present, the_market
 from foundation.messages import Message, Refusal, printable
 from foundation.models import Proposal
 from foundation.upkeep import keep_up
-from foundation.web.forms import check_visible
+from foundation.web.forms import AsTyped, check_visible
 
 
-class Action(forms.Form):
+class Action(AsTyped, forms.Form):
     """Something that can be done by hand. Its fields are its arguments in the console, the API and the command alike.
 
     `member_id` is the member on whose behalf it is asked for, which limits what it may touch. Staff have none.

@@ -18,6 +18,8 @@ _HOLDERS = """
 class Lock(IntEnum):
     """Take them in this order."""
 
+    FORM = 20
+    JOB = 21
     SCHEMA = 1
     TIMETABLE = 2
     UPLOAD = 3

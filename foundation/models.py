@@ -145,6 +145,7 @@ class Load(models.Model):
     error_count = models.PositiveIntegerField(_("errors"), default=0)
     errors = models.JSONField(default=list)
     warnings = models.JSONField(default=list)
+    sample = models.JSONField(default=dict, help_text="The first rows of an upload that was only checked.")
 
     class Meta:
         verbose_name = _("file")

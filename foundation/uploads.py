@@ -24,6 +24,7 @@ from foundation.tables import limits
 from foundation.tables.findings import Finding
 from foundation.tables.options import Options
 from foundation.tables.reader import Progress
+from foundation.tables.samples import first_rows
 from foundation.tables.sources import check_size, size_of
 
 MOST_ATTEMPTS = 3
@@ -115,15 +116,18 @@ def _load(load: Load, loader: Loader, now: datetime) -> None:
     with TemporaryFile() as file, _progress_on(load) as progress:
         write_upload(load, file)
         reading = loader.read(load.file_name, file, loader.layout(market), Options.from_json(load.options), progress)
+        if Options.from_json(load.options).dry_run:
+            load.sample = first_rows(reading, loader.layout(market))
         by = Actor(load.actor, approved_by=load.approved_by)
         with transaction.atomic():
             store_reading(load, loader, reading, market=market, today=today(market, now), by=by, progress=progress)
             if load.status == Load.Status.LOADED:
                 load.warnings += [Finding(load.file_name, None, message).to_json() for message in loader.review()]
                 load.save(update_fields=["warnings"])
-            if load.awaits_approval and load.status == Load.Status.CHECKED and (load.added or load.changed):
+            is_worth_storing = load.status == Load.Status.CHECKED and (load.added or load.changed)
+            if load.awaits_approval and is_worth_storing:
                 propose(StoreUpload({"load": load.pk}), by=by)
-            else:
+            elif not is_worth_storing:
                 load.parts.all().delete()
                 Load.objects.filter(pk=load.pk).update(awaits_approval=False)
 

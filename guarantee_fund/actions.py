@@ -14,7 +14,7 @@ from foundation.approvals import Action
 from foundation.audit import Actor
 from foundation.messages import Message, Refusal
 from foundation.web.editing import clean_like_a_file
-from foundation.web.forms import AmountField, IsoDateField
+from foundation.web.forms import AmountField, IsoDateField, RuleValueField
 from guarantee_fund import board
 from guarantee_fund.accounts import items, year_end
 from guarantee_fund.accounts.liquidation import liquidate
@@ -193,7 +193,9 @@ class Decide(Action):
     rule = forms.ChoiceField(
         label=_("Rule"), choices=lambda: [(key, f"{gettext(label)} ({key})") for key, label in board.LABELS.items()]
     )
-    value = _text(_("Value"), help_text=_("For one member, “general” lifts an earlier decision."))
+    value = RuleValueField(
+        label=_("Value"), max_length=200, help_text=_("For one member, “general” lifts an earlier decision.")
+    )
     since = IsoDateField(label=_("From"))
     member = MemberField(Member.objects.all(), empty_label=_("All members"))
     reference = _decision()

@@ -8,13 +8,14 @@ from django.utils.translation import gettext_lazy as _
 
 from brokers.listings import Field, Listing, Row
 from brokers.records import MEMBER
+from foundation.calendar import LATEST
 from foundation.money import Money
 from foundation.reports import Selection
-from guarantee_fund.collateral.cover import Cover, fund_cash
+from guarantee_fund.collateral.cover import Cover, contributions_on, fund_cash
 from guarantee_fund.cut_off import claims_on_fund, hold_payouts, value_of
 from guarantee_fund.defaults.opening import guarantee_for, waiting_defaults
 from guarantee_fund.defaults.repayment import ZERO
-from guarantee_fund.defaults.statement import statement_of
+from guarantee_fund.defaults.statement import statements_of
 from guarantee_fund.defaults.waterfall import value_to_take, waterfall
 from guarantee_fund.models import Liquidation
 from guarantee_fund.rates import at_home
@@ -28,7 +29,7 @@ def forecast(clock: Clock) -> Iterator[Row]:
     if Liquidation.objects.exists():
         return
     cover, waiting, currency = Cover(clock, clock.today), waiting_defaults(), clock.market.currency
-    cash, is_held = fund_cash(clock.today, currency), False
+    cash, is_held, in_the_end = fund_cash(clock.today, currency), False, contributions_on(LATEST)
     used: dict[int, Decimal] = defaultdict(Decimal)
     for funding in fundings(
         clock.today, extra=clock.next("cut_off") if unspent_lines().filter(amount__lt=0).exists() else None
@@ -39,11 +40,15 @@ def forecast(clock: Clock) -> Iterator[Row]:
         is_held |= cash < 0
         percent = clock.rules.value("default.possession", funding.due_on)
         sums = {m: sum((at_home(each, clock).amount for each in short), ZERO) for m, short in claims.shortfalls.items()}
+        debts = statements_of({member.pk for member in sums}, clock, clock.today)
         for member, unpaid in sorted(sums.items(), key=lambda each: -each[1]):
-            held = {"cash": cover.cash_held(member), "guarantee": guarantee_for(member, waiting.get(member.pk), cover)}
+            held = {
+                "cash": cover.cash_held(member, in_the_end),
+                "guarantee": guarantee_for(member, waiting.get(member.pk), cover),
+            }
             before, after = (waterfall(total, **held) for total in (used[member.pk], used[member.pk] + unpaid))
             used[member.pk] += unpaid
-            debt = statement_of(member.pk, clock)
+            debt = debts[member.pk]
             repaid = value_of((each for each in incoming if each[0] == member.pk), clock) + debt.spare - debt.owed
             layers = {name: new - old for name, new, old in zip(after._fields, after, before, strict=True)}
             excess = max(ZERO, layers["excess"] - max(ZERO, repaid))
@@ -92,5 +97,6 @@ FORECAST = Listing(
     dict,
     related=("funding", "defaults"),
     newest_first=False,
+    in_market_currency=True,
 )
 LISTINGS = (FORECAST,)

@@ -10,7 +10,6 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import django
-import unfold
 from babel.messages.catalog import Catalog
 from babel.messages.extract import extract
 from babel.messages.mofile import write_mo
@@ -26,11 +25,6 @@ POSITIONS = {
     **dict.fromkeys(("_", "gettext", "gettext_lazy", "translatable"), 0),
     **dict.fromkeys(("Message", "Refusal", "RefusalAtLine"), 1),
 }
-# The parts of Unfold that the console shows. Unfold has no Arabic of its own.
-UNFOLD_PARTS = (
-    *(f"templates/{folder}/**/*.html" for folder in ("admin", "registration", "unfold/helpers", "unfold/widgets")),
-    *("admin.py", "forms.py", "mixins/*.py", "templatetags/*.py"),
-)
 
 
 def _sentences(path: Path) -> Iterator[str]:
@@ -41,19 +35,17 @@ def _sentences(path: Path) -> Iterator[str]:
         yield from (sentence for _, sentence, _, _ in found if isinstance(sentence, str))
         return
     for node in ast.walk(ast.parse(source)):
-        if isinstance(node, ast.Call) and isinstance(node.func, ast.Name) and node.func.id in POSITIONS:
-            argument = node.args[POSITIONS[node.func.id]]
-            if isinstance(argument, ast.Constant):
-                yield str(argument.value)
+        if isinstance(node, ast.Call):
+            name = node.func.attr if isinstance(node.func, ast.Attribute) else getattr(node.func, "id", "")
+            if name in POSITIONS:
+                yield from _constants(node.args[POSITIONS[name]])
 
 
-def _translated_by_django() -> set[str]:
-    known = set()
-    for path in Path(django.__file__).parent.rglob("ar/LC_MESSAGES/django.po"):
-        if path.parents[3].name in ("conf", "admin", "auth"):
-            with path.open("rb") as file:
-                known |= {str(entry.id) for entry in read_po(file) if entry.string}
-    return known
+def _constants(argument: ast.expr) -> Iterator[str]:
+    if isinstance(argument, ast.Constant):
+        yield str(argument.value)
+    elif isinstance(argument, ast.IfExp):
+        yield from (*_constants(argument.body), *_constants(argument.orelse))
 
 
 def sentences_in_use() -> set[str]:
@@ -61,9 +53,7 @@ def sentences_in_use() -> set[str]:
         *(path for package in PACKAGES for path in (ROOT / package).rglob("*.py")),
         *ROOT.glob("templates/**/*.html"),
     ]
-    unfolds = [path for part in UNFOLD_PARTS for path in Path(unfold.__file__).parent.glob(part)]
-    borrowed = {sentence for path in unfolds for sentence in _sentences(path)} - _translated_by_django()
-    return {sentence for path in ours for sentence in _sentences(path)} | borrowed
+    return {sentence for path in ours for sentence in _sentences(path)}
 
 
 def read_catalogue() -> Catalog:

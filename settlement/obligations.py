@@ -62,9 +62,11 @@ def obligations_report(selection: Selection) -> Report:
     return Report("obligations", OBLIGATION_COLUMNS, map(obligation, nets(selection).iterator()))
 
 
-def sides(selection: Selection, *, in_custody: bool = False) -> QuerySet[Any, Any]:
+def sides(selection: Selection, *, in_custody: bool = False, where: Q | None = None) -> QuerySet[Any, Any]:
     """Purchases and sales, a row each. One member's rows say nothing of the other side of its contracts."""
     purchases, sales = _sides_of(selection, "buyer", "buy"), _sides_of(selection, "seller", "sell")
+    if where:
+        purchases, sales = purchases.filter(where), sales.filter(where)
     if in_custody:
         purchases, sales = (
             rows.filter(decision__isnull=False, is_cancelled=False, reverses=None) for rows in (purchases, sales)

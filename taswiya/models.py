@@ -2,6 +2,7 @@ from django.db import models
 from django.db.models.functions import Now
 
 from foundation.schema import append_only
+from taswiya.web.models import Job, SentForm  # noqa: F401
 
 
 class StepRun(models.Model):

@@ -2,12 +2,8 @@
 
 from typing import Any
 
-from django.templatetags.static import static
 from django.urls import reverse_lazy
 from django.utils.translation import gettext_lazy as _
-
-_TEAL = ("f0fdfa", "ccfbf1", "99f6e4", "5eead4", "2dd4bf", "14b8a6", "0f766e", "115e59", "134e4a", "0f3d3a", "042f2e")
-_SHADES = ("50", "100", "200", "300", "400", "500", "600", "700", "800", "900", "950")
 
 
 def _group(title: object, *items: tuple[object, str, str]) -> dict[str, Any]:
@@ -65,17 +61,8 @@ def _statements(site: str) -> dict[str, Any]:
 def _look(subheader: object, *groups: dict[str, Any]) -> dict[str, Any]:
     return {
         "SITE_TITLE": _("Taswiya"),
-        "SITE_HEADER": _("Taswiya"),
         "SITE_SUBHEADER": subheader,
-        "SITE_SYMBOL": "balance",
-        "SITE_URL": None,
-        "SITE_FAVICONS": [{"rel": "icon", "type": "image/svg+xml", "href": lambda request: static("taswiya/icon.svg")}],
-        "SHOW_HISTORY": False,
-        "SHOW_LANGUAGES": True,
         "ENVIRONMENT": "taswiya.sites.market_label",
-        "COLORS": {"primary": {shade: f"#{colour}" for shade, colour in zip(_SHADES, _TEAL, strict=True)}},
-        "STYLES": [lambda request: static("taswiya/site.css"), lambda request: static("taswiya/rtl.css")],
-        "SCRIPTS": [lambda request: static("taswiya/nets-chart.js")],
         "SIDEBAR": {"navigation": list(groups)},
     }
 

@@ -1,11 +1,11 @@
 import os
+from importlib.resources import files
 from pathlib import Path
 
 import django_stubs_ext
-from csp.constants import NONE, SELF, UNSAFE_EVAL, UNSAFE_INLINE
 from django.utils.functional import lazy
 
-from taswiya import api_settings, environment, home
+from taswiya import api_settings, content_policy, environment, home
 from taswiya.navigation import CONSOLE_LOOK, PORTAL_LOOK
 
 django_stubs_ext.monkeypatch()
@@ -32,13 +32,13 @@ INSTALLED_APPS = [
     "depository",
     "brokers",
     "foundation",
-    "unfold.apps.BasicAppConfig",
     "taswiya.admin_config.ConsoleConfig",
     "django.contrib.auth",
     "django.contrib.contenttypes",
     "django.contrib.sessions",
     "django.contrib.messages",
     "django.contrib.staticfiles",
+    "unfold.apps.BasicAppConfig",  # For its copies of htmx, Chart.js and two fonts. It comes after the admin.
     "pgtrigger",
     "rest_framework",
     "drf_spectacular",
@@ -57,6 +57,7 @@ MIDDLEWARE = [
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "taswiya.middleware.use_market_time",
+    "taswiya.web.once.OneUseForms",
 ]
 ROOT_URLCONF = "taswiya.urls"
 TEMPLATES = [
@@ -91,18 +92,7 @@ AUTH_PASSWORD_VALIDATORS = [
 ]
 LOGIN_REDIRECT_URL = LOGOUT_REDIRECT_URL = "/"
 SESSION_COOKIE_AGE = 12 * 3600
-CONTENT_SECURITY_POLICY = {
-    "DIRECTIVES": {
-        "default-src": [SELF],
-        # Unfold's Alpine evaluates its attributes, and its theme is an inline style.
-        "script-src": [SELF, UNSAFE_EVAL],
-        "style-src": [SELF, UNSAFE_INLINE],
-        "img-src": [SELF, "data:"],
-        "base-uri": [NONE],
-        "form-action": [SELF],
-        "frame-ancestors": [NONE],
-    }
-}
+CONTENT_SECURITY_POLICY = content_policy.STRICT
 
 LANGUAGE_CODE = "en"
 LANGUAGES = [("en", "English"), ("ar", "العربية")]
@@ -111,6 +101,7 @@ FORMAT_MODULE_PATH = "taswiya.formats"
 TIME_ZONE = "UTC"
 
 STATIC_URL = "/static/"
+STATICFILES_DIRS = [("plex", str(files("fontpkg_ibm_plex_sans_arabic") / "files"))]
 WHITENOISE_USE_FINDERS = True
 
 UNFOLD = CONSOLE_LOOK

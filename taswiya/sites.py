@@ -10,7 +10,6 @@ from django.template.response import TemplateResponse
 from django.urls import URLPattern, path
 from django.utils.module_loading import import_string
 from django.utils.translation import gettext_lazy as _
-from unfold.sites import UnfoldAdminSite
 
 from brokers.models import User
 from brokers.scope import user_of
@@ -18,6 +17,7 @@ from brokers.users import password_event
 from foundation import audit
 from foundation.messages import Message
 from foundation.models import Market
+from taswiya.web.shell import Shell
 
 
 def market_label(request: HttpRequest) -> list[str] | None:
@@ -42,7 +42,7 @@ class PortalSignInForm(SignInForm):
     wrong_door = _("This is the members' portal. Staff sign in at /admin/.")
 
 
-class Console(UnfoldAdminSite):
+class Console(Shell):
     login_form = SignInForm
     login_template = "taswiya/sign_in.html"
     pages = "taswiya.web.routes.CONSOLE"  # Named, so that a command does not import every page.
@@ -51,7 +51,7 @@ class Console(UnfoldAdminSite):
         pages = import_string(self.pages)
         return [path(route, self.admin_view(self._framed(view)), name=name) for route, view, name in pages]
 
-    def password_change(self, request: HttpRequest, extra_context: dict[str, Any] | None = None) -> HttpResponse:
+    def password_change(self, request: HttpRequest, extra_context: dict[str, Any] | None = None) -> Any:
         response: HttpResponse = super().password_change(request, extra_context)
         if isinstance(response, HttpResponseRedirect):
             audit.record(password_event(user_of(request)), by=user_of(request).actor)

@@ -1,16 +1,20 @@
 """Celery's tasks. Each asks PostgreSQL what there is to do, so one that is repeated or lost does no harm."""
 
 import logging
+from typing import Any
 
 from django.utils import timezone
 from kombu.exceptions import OperationalError
 
 from foundation.models import Market
+from foundation.previews import forget_old_previews
 from foundation.uploads import run_upload, waiting_uploads
 from taswiya.catalogue import LOADERS
 from taswiya.celery import app
+from taswiya.jobs import run_job, waiting_jobs
 from taswiya.outbox import deliver_bulky, deliver_mail, deliver_urgent
 from taswiya.timetable import run_until
+from taswiya.web.once import forget_old_forms
 
 log = logging.getLogger(__name__)
 
@@ -20,6 +24,10 @@ def tick() -> None:
     now = timezone.now()
     for load_id in waiting_uploads():
         load_upload.delay(load_id)
+    for job_id in waiting_jobs():
+        do_job.delay(job_id)
+    forget_old_forms()
+    forget_old_previews()
     if Market.objects.exists():
         run_until(now, wait=False, is_tick=True)
         deliver_urgent()
@@ -37,9 +45,18 @@ def load_upload(load_id: int) -> None:
     run_upload(load_id, LOADERS, now=timezone.now())
 
 
+@app.task
+def do_job(job_id: int) -> None:
+    run_job(job_id)
+
+
 def start_upload(load_id: int) -> None:
+    start_now(load_upload, load_id)
+
+
+def start_now(task: Any, number: int) -> None:
     try:
         with app.connection_for_write(transport_options={"max_retries": 0}) as broker:
-            load_upload.apply_async([load_id], connection=broker, retry=False)
+            task.apply_async([number], connection=broker, retry=False)
     except OperationalError:
-        log.warning("Redis cannot be reached. Load %s waits for the next tick.", load_id)
+        log.warning("Redis cannot be reached. %s(%s) waits for the next tick.", task.name, number)

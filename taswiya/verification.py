@@ -1,5 +1,6 @@
 """Checking the books. A finding raises an alert, which only a clean check of all days clears."""
 
+from collections.abc import Callable
 from datetime import date
 
 from django.db import transaction
@@ -17,13 +18,18 @@ from settlement import checks as nets
 CHECKS = (*register.CHECKS, *cash.CHECKS, *nets.CHECKS, *fund.CHECKS)
 
 
-def verify(*, by: Actor, day: date | None = None) -> dict[Check, list[Message]]:
+def verify(
+    *, by: Actor, day: date | None = None, progress: Callable[[float], object] = float
+) -> dict[Check, list[Message]]:
     """Check everything, or only what one day touched, which takes no longer as the years pile up.
 
     A day's check takes in the day before, for what was done after that evening's.
     """
     span = (day - DAY, day) if day else (EARLIEST, LATEST)
-    results = {check: list(check.findings(*span)) for check in CHECKS}
+    results: dict[Check, list[Message]] = {}
+    for check in CHECKS:
+        progress(len(results) / len(CHECKS))
+        results[check] = list(check.findings(*span))
     with transaction.atomic():
         for check, findings in results.items():
             if findings:

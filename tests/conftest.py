@@ -2,6 +2,7 @@ from pathlib import Path
 
 import pytest
 from django.db import connection
+from django.utils import translation
 from hypothesis import settings
 
 from taswiya.garbage import collect_less_often, keep_what_is_loaded
@@ -35,6 +36,12 @@ def pytest_collection_modifyitems(items):
 
 def pytest_collection_finish():
     keep_what_is_loaded()
+
+
+@pytest.fixture(autouse=True)
+def in_english():
+    """A request in Arabic leaves its language active."""
+    translation.deactivate()
 
 
 @pytest.fixture

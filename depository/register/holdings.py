@@ -49,7 +49,7 @@ _HOLDINGS = """
             SELECT account_id, security_id, 0, 0, 0, 0, incoming, outgoing - suspended, 0 FROM depository_pending
             WHERE batch_id = ANY(%s::int[]) AND noted_on <= %s
         ) units (account_id, security_id, free, pledged, liened, frozen, incoming, outgoing, earmarked)
-        WHERE account_id IN ({chosen}) GROUP BY account_id, security_id
+        WHERE account_id {among} GROUP BY account_id, security_id
     ) summed
     JOIN depository_account account ON account.id = account_id
     JOIN brokers_member member ON member.id = member_id
@@ -77,12 +77,14 @@ def holdings(selection: Selection, accounts: QuerySet[Account] | None = None) ->
     """Holdings with units settled or pending. On a date, they are summed from the entries up to its end."""
     if selection.is_period:
         raise Refusal("holdings_on_a_date", "Holdings are shown on one date. For a period, see the movements.")
+    # An array of some accounts is looked up by index. A subquery would have the whole register read.
+    among = "IN ({})" if accounts is None and selection.member_id is None else "= ANY(ARRAY({}))"
     accounts = Account.objects.all() if accounts is None else accounts
     accounts = accounts if selection.member_id is None else accounts.filter(member=selection.member_id)
     chosen, parameters = accounts.order_by().values("id").query.sql_with_params()
     settled = _SETTLED_ON if selection.on else _SETTLED.format(earmarks=earmarks())
     dates = [selection.on] if selection.on else []
-    query = _HOLDINGS.format(settled=settled, chosen=chosen)
+    query = _HOLDINGS.format(settled=settled, among=among.format(chosen))
     return SqlRows(query, [*dates, open_batches(selection.on), selection.on or LATEST, *parameters], _ORDER)
 
 

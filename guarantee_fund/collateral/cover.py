@@ -92,9 +92,9 @@ class Cover:
     def lodged(self, member: Member, kind: str) -> Decimal:
         return (self._cash if kind == CASH else self._guarantees)[member.pk]
 
-    def cash_held(self, member: Member) -> Decimal:
+    def cash_held(self, member: Member, in_the_end: dict[int, Decimal] | None = None) -> Decimal:
         """Money that is dated later does not count yet, but money that is to leave later is already gone."""
-        return max(Decimal(), min(self._cash[member.pk], contributions_on(LATEST)[member.pk]))
+        return max(Decimal(), min(self._cash[member.pk], (in_the_end or contributions_on(LATEST))[member.pk]))
 
     def requirement(self, member: Member, kind: str) -> Requirement | None:
         return self._requirements.get((member.pk, kind))

@@ -1,5 +1,6 @@
 """Calling a defaulter's guarantees, and following the banks' payments (By-Law 14(C)(2), 14(D)(2), 15(B))."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
@@ -46,14 +47,20 @@ class Demand:
 
 
 def demands_of(case: Default) -> list[Demand]:
-    found: dict[int | None, Demand] = {}
-    for call in case.calls.select_related("guarantee"):
-        demand = found.setdefault(call.guarantee_id, Demand(case, call.guarantee, call.made_on))
+    return demands_among([case])
+
+
+def demands_among(cases: Iterable[Default]) -> list[Demand]:
+    by_id = {case.pk: case for case in cases}
+    found: dict[int | None, dict[int | None, Demand]] = {pk: {} for pk in by_id}
+    for call in Call.objects.filter(default__in=by_id).select_related("guarantee"):
+        first = Demand(by_id[call.default_id], call.guarantee, call.made_on)
+        demand = found[call.default_id].setdefault(call.guarantee_id, first)
         demand.called += call.amount
         demand.made_on = call.made_on if call.amount > 0 else demand.made_on
-    for payment in case.movements.filter(kind=Movement.Kind.FROM_BANK, is_void=False):
-        found[payment.guarantee_id].paid += payment.amount
-    return list(found.values())
+    for payment in Movement.objects.filter(default__in=by_id, kind=Movement.Kind.FROM_BANK, is_void=False):
+        found[payment.default_id][payment.guarantee_id].paid += payment.amount
+    return [demand for demands in found.values() for demand in demands.values()]
 
 
 def restate_calls(case: Default, debt: Debt, clock: Clock, by: Actor) -> None:

@@ -43,12 +43,21 @@ class Statement:
 
 
 def statement_of(member_id: int, clock: Clock, on: date | None = None) -> Statement:
-    on = on or clock.today
-    cases = Default.objects.filter(member=member_id).select_related("member")
-    debts = {case: _fresh_debt(case, clock) for case in cases}
-    movements = Movement.objects.filter(member=member_id, is_void=False, date__lte=on)
-    flows = map(Flow._make, movements.values_list("date", "kind", "amount", "default"))
-    return Statement(on, debts, apply_flows({case.pk: debt for case, debt in debts.items()}, flows))
+    return statements_of({member_id}, clock, on or clock.today)[member_id]
+
+
+def statements_of(member_ids: set[int], clock: Clock, on: date) -> dict[int, Statement]:
+    debts: dict[int, dict[Default, Debt]] = {pk: {} for pk in member_ids}
+    flows: dict[int, list[Flow]] = {pk: [] for pk in member_ids}
+    for case in Default.objects.filter(member__in=member_ids).select_related("member"):
+        debts[case.member_id][case] = _fresh_debt(case, clock)
+    movements = Movement.objects.filter(member__in=member_ids, is_void=False, date__lte=on)
+    for pk, *flow in movements.values_list("member", "date", "kind", "amount", "default"):
+        flows[pk].append(Flow._make(flow))
+    return {
+        pk: Statement(on, own, apply_flows({case.pk: debt for case, debt in own.items()}, flows[pk]))
+        for pk, own in debts.items()
+    }
 
 
 def _fresh_debt(case: Default, clock: Clock) -> Debt:

@@ -1,12 +1,15 @@
 """Reading stored requirements."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
+from itertools import groupby
+from operator import attrgetter
 from typing import Any
 
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 
 from brokers.models import Member
 from foundation.calendar import LATEST
@@ -50,9 +53,15 @@ def positions(selection: Selection) -> Iterator[Position]:
     if not selection.is_period:
         yield from _positions_on(selection.on, selection.member_id)
         return
-    calculated = requirements_of(selection.member_id).filter(as_of__range=selection.span)
-    for day in calculated.order_by("as_of").values_list("as_of", flat=True).distinct():
-        yield from (position for position in _positions_on(day, selection.member_id) if position.as_of == day)
+    first, member_id = selection.span[0], selection.member_id
+    wanted = Q(as_of__range=selection.span) | Q(id__in=in_force(first, member_id).values("id"))
+    requirements = requirements_of(member_id).filter(wanted).select_related("member").defer("days", "peers")
+    standing: dict[int, dict[str, Requirement]] = defaultdict(dict)
+    ordered = requirements.order_by("as_of", "member__key", "id")
+    for (day, member), calculated in groupby(ordered, attrgetter("as_of", "member")):
+        standing[member.pk] |= {each.kind: each for each in calculated}
+        if day >= first:
+            yield Position(member, day, **standing[member.pk])
 
 
 def _positions_on(on: date | None, member_id: int | None) -> list[Position]:

@@ -1,17 +1,14 @@
 """The first pages of the console and the portal, and the timetable's."""
 
-from django.contrib import messages
 from django.db.models import Count, Max, Min, Sum
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import get_object_or_404, redirect
+from django.shortcuts import get_object_or_404
 from django.utils.translation import gettext as _
-from django.views.decorators.http import require_POST
 
 from brokers.models import Member
-from brokers.scope import members_seen_by, officer_of, user_of
+from brokers.scope import members_seen_by, user_of
 from foundation.alerts import open_alerts
 from foundation.approvals import proposals_of
-from foundation.language import say
 from foundation.market import the_market
 from foundation.messages import Message
 from foundation.models import AuditEntry, Load, Proposal
@@ -26,7 +23,7 @@ from settlement.obligations import nets, obligation
 from taswiya.models import StepRun
 from taswiya.steps import steps_of
 from taswiya.timetable import upcoming
-from taswiya.verification import CHECKS, verify
+from taswiya.verification import CHECKS
 from taswiya.web.public import is_ticking
 
 
@@ -88,13 +85,3 @@ def timetable_page(request: HttpRequest) -> HttpResponse:
         "runs": [(labels.get(run.step, run.step), run) for run in page],
     }
     return render_page(request, "taswiya/timetable.html", _("Timetable"), context)
-
-
-@require_POST
-def verify_page(request: HttpRequest) -> HttpResponse:
-    findings = [finding for found in verify(by=officer_of(request).actor).values() for finding in found]
-    for finding in findings:
-        messages.error(request, say(finding, on_page=True))
-    if not findings:
-        messages.success(request, _("The books pass every check."))
-    return redirect("admin:timetable")

@@ -13,7 +13,7 @@ from guarantee_fund.case_views import buy_in_page, default_page
 from guarantee_fund.collateral.pages import guarantee_page
 from settlement import pages as settlement
 from settlement.cycle import pages as cycle
-from taswiya.web import files, overview
+from taswiya.web import files, jobs, overview
 from taswiya.web.approvals import pages as approvals
 from taswiya.web.listings import listing_pages
 
@@ -44,13 +44,14 @@ CONSOLE: list[Page] = [
     *_SHARED,
     *listing_pages(for_members=False),
     ("board/", cycle.board_page, "board"),
-    ("requirements/recalculate/", fund.recalculate_page, "recalculate"),
+    ("requirements/recalculate/", jobs.recalculate_page, "recalculate"),
     ("members/<int:number>/", overview.member_page, "member"),
     ("files/", files.list_page, "loads"),
     ("files/upload/", files.upload_page, "upload"),
     ("files/<int:number>/", files.load_page, "load"),
     ("timetable/", overview.timetable_page, "timetable"),
-    ("timetable/verify/", overview.verify_page, "verify"),
+    ("timetable/verify/", jobs.verify_page, "verify"),
+    ("jobs/<int:number>/", jobs.job_page, "job"),
     ("holidays/proposed/", foundation.proposed_holidays_page, "proposed_holidays"),
 ]
 PORTAL: list[Page] = [

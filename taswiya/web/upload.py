@@ -2,7 +2,6 @@
 
 from django import forms
 from django.utils.translation import gettext_lazy as _
-from unfold.widgets import UnfoldAdminFileFieldWidget
 
 from foundation.audit import Actor
 from foundation.market import the_market
@@ -32,7 +31,6 @@ class UploadForm(forms.Form):
     kind = forms.ChoiceField(label=_("Kind"), choices=KINDS)
     file = forms.FileField(
         label=_("File"),
-        widget=UnfoldAdminFileFieldWidget,
         help_text=_("CSV, TSV or xlsx, or from the bank camt, MT940 or pacs.002. It may be in a gzip or zip."),
     )
     dry_run = forms.BooleanField(label=_("Check it, but store nothing"), required=False)

@@ -4,6 +4,7 @@ import pytest
 from django.db import connection
 
 from foundation.alerts import open_alerts
+from taswiya.jobs import run_job, waiting_jobs
 from taswiya.verification import CHECKS, verify
 from tests.cycle import T1, T2, Cycle
 from tests.market import OPERATOR
@@ -61,7 +62,9 @@ def test_a_holding_with_no_entries_is_found_and_a_clean_check_clears_the_alert(b
             f"INSERT INTO depository_holding (account_id, security_id, free, pledged, liened, frozen) {invent}"
         )
     officer = busy.client("officer")
-    assert "The holding of Y in C/900 is not the sum" in officer.post("/admin/timetable/verify/", follow=True).text
+    job = officer.post("/admin/timetable/verify/")["Location"]
+    run_job(*waiting_jobs())
+    assert "The holding of Y in C/900 is not the sum" in officer.get(job).text
     assert open_alerts().count() == 1
 
     with guards_off() as cursor:

@@ -21,6 +21,7 @@ from taswiya.catalogue import ACTIONS, LOADERS, REPORTS
 from taswiya.tasks import load_upload
 from taswiya.urls import api_routes
 from taswiya.web import routes
+from taswiya.web.models import Job
 from taswiya.web.upload import KINDS
 from tests.market import HEADER, TODAY, TestMarket, day
 from tests.snapshots import copy_of
@@ -119,6 +120,7 @@ MODELS = {
     "scans": Scan,
     "defaults": Default,
     "buy-ins": BuyIn,
+    "jobs": Job,
     **dict.fromkeys(("files", "loads"), Load),
     **dict.fromkeys(("approvals", "proposals", "tokens"), Proposal),
 }

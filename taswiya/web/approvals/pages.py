@@ -11,8 +11,9 @@ from foundation.language import say
 from foundation.messages import Refusal
 from foundation.models import Proposal
 from foundation.web.forms import refusals_on
-from foundation.web.paging import page_of, render_page
+from foundation.web.paging import render_page
 from taswiya.web.approvals.access import action_for, actions_open_to, approve_as, proposal_to_decide
+from taswiya.web.proposals import render_proposals
 
 
 def list_page(request: HttpRequest) -> HttpResponse:
@@ -21,10 +22,9 @@ def list_page(request: HttpRequest) -> HttpResponse:
         Case(When(status=Proposal.Status.OPEN, then=0), default=1), "-id"
     )
     context = {
-        "page": page_of(request, open_first),
         "actions": [(n, a.title) for n, a in actions_open_to(user).items() if a.home == "accounts"],
     }
-    return render_page(request, "taswiya/proposals.html", _("Approvals"), context)
+    return render_proposals(request, open_first, context)
 
 
 def action_page(request: HttpRequest, name: str) -> HttpResponse:
