@@ -9,7 +9,7 @@ from depository import guards
 from foundation.language import in_own_language
 from foundation.models import Journal
 from foundation.money import plain, scale_of
-from foundation.schema import append_only, never_deleted, price_field
+from foundation.schema import Folded, append_only, never_deleted, price_field
 from foundation.tables.text import code_key
 
 HOUSE_ACCOUNT = "house"
@@ -66,6 +66,7 @@ class Investor(models.Model):
     number = models.CharField(max_length=64)
     key = models.TextField(unique=True, db_collation="C")
     name = models.CharField(max_length=200, blank=True)
+    folded_name = models.GeneratedField(expression=Folded("name"), output_field=models.TextField(), db_persist=True)
 
     class Meta:
         triggers = [never_deleted()]

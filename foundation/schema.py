@@ -22,6 +22,16 @@ def unchecked_reference(model: type[models.Model], **options: Any) -> "models.Fo
     return models.ForeignKey(model, models.DO_NOTHING, related_name="+", db_constraint=False, db_index=False, **options)
 
 
+class Folded(models.Func):
+    """Text as `tables.text.folded` gives it, for PostgreSQL to search. It does not rely on the database's locale."""
+
+    template = (
+        "regexp_replace(translate(lower(normalize(%(expressions)s, NFKD)), 'ةىیکٱ٠١٢٣٤٥٦٧٨٩', 'هييكا0123456789'), "
+        r"'[\u0001-/:-@\u005b-`{-\u00bf\u0300-\u036f\u060c-\u061f\u0640\u064b-\u065f\u0670\u2000-\u206f]', '', 'g')"
+    )
+    output_field = models.TextField()
+
+
 def append_only() -> pgtrigger.Trigger:
     return _forbid("append_only", pgtrigger.Update | pgtrigger.Delete | pgtrigger.Truncate)
 

@@ -2,16 +2,19 @@
 
 from typing import Any
 
-from django.templatetags.static import static
 from django.urls import reverse_lazy
 from django.utils.translation import gettext_lazy as _
 
-_TEAL = ("f0fdfa", "ccfbf1", "99f6e4", "5eead4", "2dd4bf", "14b8a6", "0f766e", "115e59", "134e4a", "0f3d3a", "042f2e")
-_SHADES = ("50", "100", "200", "300", "400", "500", "600", "700", "800", "900", "950")
+_ONLY_FOR = {"portal:users": lambda request: request.user.is_member_admin}
 
 
 def _group(title: object, *items: tuple[object, str, str]) -> dict[str, Any]:
-    links = [{"title": text, "icon": icon, "link": reverse_lazy(view)} for text, icon, view in items]
+    links: list[dict[str, Any]] = [
+        {"title": text, "icon": icon, "link": reverse_lazy(view)} for text, icon, view in items
+    ]
+    for link, (_text, _icon, view) in zip(links, items, strict=True):
+        if view in _ONLY_FOR:
+            link["permission"] = _ONLY_FOR[view]
     return {"title": title, "items": links}
 
 
@@ -21,7 +24,6 @@ def _register(site: str) -> dict[str, Any]:
         (_("Holdings"), "inventory_2", f"{site}:holdings"),
         (_("Accounts"), "account_box", f"{site}:accounts"),
         (_("Corporate actions"), "call_split", f"{site}:corporate_actions"),
-        (_("Approvals"), "task_alt", f"{site}:proposals"),
     )
 
 
@@ -79,25 +81,7 @@ def _statements(site: str) -> dict[str, Any]:
 
 
 def _look(subheader: object, *groups: dict[str, Any]) -> dict[str, Any]:
-    return {
-        "SITE_TITLE": _("Taswiya"),
-        "SITE_HEADER": _("Taswiya"),
-        "SITE_SUBHEADER": subheader,
-        "SITE_SYMBOL": "balance",
-        "SITE_URL": None,
-        "SITE_FAVICONS": [{"rel": "icon", "type": "image/svg+xml", "href": lambda request: static("taswiya/icon.svg")}],
-        "SHOW_HISTORY": False,
-        "SHOW_LANGUAGES": True,
-        "ENVIRONMENT": "taswiya.sites.market_label",
-        "COLORS": {"primary": {shade: f"#{colour}" for shade, colour in zip(_SHADES, _TEAL, strict=True)}},
-        "STYLES": [
-            lambda request: static("taswiya/site.css"),
-            lambda request: static("taswiya/rtl.css"),
-            lambda request: static("taswiya/trading.css"),
-        ],
-        "SCRIPTS": [lambda request: static("taswiya/nets-chart.js")],
-        "SIDEBAR": {"navigation": list(groups)},
-    }
+    return {"subheader": subheader, "menu": list(groups)}
 
 
 CONSOLE_LOOK = _look(
@@ -105,8 +89,8 @@ CONSOLE_LOOK = _look(
     _group(
         None,
         (_("Overview"), "dashboard", "admin:index"),
+        (_("Approvals"), "task_alt", "admin:proposals"),
         (_("Files"), "upload_file", "admin:loads"),
-        (_("Timetable"), "schedule", "admin:timetable"),
     ),
     _trading("admin", (_("Supervision"), "visibility", "admin:directives")),
     _settlement("admin", (_("Settlement board"), "view_kanban", "admin:board")),
@@ -117,11 +101,13 @@ CONSOLE_LOOK = _look(
         _("Market"),
         (_("Members"), "groups", "admin:brokers_member_changelist"),
         (_("Securities"), "candlestick_chart", "admin:depository_security_changelist"),
+        (_("Calendar"), "calendar_month", "admin:calendar"),
         (_("Holidays"), "event_busy", "admin:foundation_holiday_changelist"),
         (_("Rules"), "gavel", "admin:rules"),
     ),
     _group(
         _("Control"),
+        (_("Timetable"), "schedule", "admin:timetable"),
         (_("Audit log"), "history", "admin:foundation_auditentry_changelist"),
         (_("Users"), "person", "admin:users"),
         (_("Your sign-in"), "lock", "admin:security"),
@@ -133,6 +119,7 @@ PORTAL_LOOK = _look(
     _group(
         None,
         (_("Overview"), "dashboard", "portal:index"),
+        (_("Approvals"), "task_alt", "portal:proposals"),
     ),
     _trading("portal"),
     _settlement("portal", (_("Funding"), "event_upcoming", "portal:funding")),
@@ -143,6 +130,11 @@ PORTAL_LOOK = _look(
         _("Market"),
         (_("Securities"), "candlestick_chart", "portal:securities"),
         (_("Rules and holidays"), "gavel", "portal:rules"),
+        (_("Calendar"), "calendar_month", "portal:calendar"),
+    ),
+    _group(
+        _("Access"),
+        (_("Users"), "person", "portal:users"),
         (_("API"), "api", "portal:tokens"),
         (_("Your sign-in"), "lock", "portal:security"),
     ),

@@ -10,7 +10,6 @@ from django.template.response import TemplateResponse
 from django.urls import URLPattern, path
 from django.utils.module_loading import import_string
 from django.views.decorators.cache import never_cache
-from unfold.sites import UnfoldAdminSite
 
 from brokers.access.attempts import check_password
 from brokers.models import User
@@ -20,14 +19,10 @@ from foundation import audit
 from foundation.language import say
 from foundation.messages import Message, Refusal
 from foundation.models import Market
+from taswiya.web.shell import Shell
 
 
-def market_label(request: HttpRequest) -> list[str] | None:
-    market = Market.objects.exclude(purpose=Market.Purpose.REAL).first()
-    return [market.get_purpose_display(), "warning"] if market else None
-
-
-class Console(UnfoldAdminSite):
+class Console(Shell):
     pages = "taswiya.web.routes.CONSOLE"  # Named, so that a command does not import every page.
 
     def extra_urls(self) -> list[URLPattern]:
@@ -36,6 +31,14 @@ class Console(UnfoldAdminSite):
             *(path(route, self._open(view), name=name) for route, view, name in doors),
             *(path(route, self.admin_view(self._framed(view)), name=name) for route, view, name in pages),
         ]
+
+    def each_context(self, request: HttpRequest) -> dict[str, Any]:
+        """`may` has the names of the actions that the user can ask for."""
+        open_to = import_string("taswiya.web.approvals.access.actions_open_to")
+        return super().each_context(request) | {
+            "may": open_to(request.user) if self.has_permission(request) else {},
+            "not_real": Market.objects.exclude(purpose=Market.Purpose.REAL).first(),
+        }
 
     def login(self, request: HttpRequest, extra_context: dict[str, Any] | None = None) -> HttpResponse:
         return self._open(import_string("taswiya.web.sign_in.door.password_page"))(request)
@@ -47,7 +50,7 @@ class Console(UnfoldAdminSite):
         response: HttpResponse = super().logout(request, extra_context)
         return response
 
-    def password_change(self, request: HttpRequest, extra_context: dict[str, Any] | None = None) -> HttpResponse:
+    def password_change(self, request: HttpRequest, extra_context: dict[str, Any] | None = None) -> Any:
         try:
             if request.method == "POST":
                 # Otherwise a session that was left open could guess the password with no lockout.
@@ -80,7 +83,7 @@ class Console(UnfoldAdminSite):
 class Portal(Console):
     """No model is registered here, so none of the console's forms or lists can be reached through it."""
 
-    settings_name = "UNFOLD_PORTAL"
+    settings_name = "PORTAL_LOOK"
     pages = "taswiya.web.routes.PORTAL"
 
     def has_permission(self, request: HttpRequest) -> bool:

@@ -9,12 +9,15 @@ from kombu.exceptions import OperationalError
 
 from exchange.state import watch_engine
 from foundation.models import Market
+from foundation.previews import forget_old_previews
 from foundation.uploads import run_upload, waiting_uploads
 from taswiya.catalogue import LOADERS
 from taswiya.celery import app
+from taswiya.jobs import run_job, waiting_jobs
 from taswiya.outbox import deliver_bulky, deliver_mail, deliver_urgent
 from taswiya.rest.idempotency import expired_answers
 from taswiya.timetable import run_until
+from taswiya.web.once import forget_old_forms
 from taswiya.webhooks.senders import hand_out
 
 log = logging.getLogger(__name__)
@@ -25,6 +28,10 @@ def tick() -> None:
     now = timezone.now()
     for load_id in waiting_uploads():
         load_upload.delay(load_id)
+    for job_id in waiting_jobs():
+        do_job.delay(job_id)
+    forget_old_forms()
+    forget_old_previews()
     if Market.objects.exists():
         run_until(now, wait=False, is_tick=True)
         watch_engine()
@@ -50,15 +57,20 @@ def send_webhooks() -> None:
     hand_out()
 
 
+@app.task
+def do_job(job_id: int) -> None:
+    run_job(job_id)
+
+
 def start_upload(load_id: int) -> None:
-    _start(load_upload, load_id)
+    start_now(load_upload, load_id)
 
 
 def start_webhooks() -> None:
-    _start(send_webhooks)
+    start_now(send_webhooks)
 
 
-def _start(task: Any, *arguments: int) -> None:
+def start_now(task: Any, *arguments: int) -> None:
     """Not before the caller commits, or the worker would find nothing to do."""
 
     def send() -> None:

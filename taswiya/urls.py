@@ -19,6 +19,7 @@ from settlement.cycle.custody_api import Custody
 from taswiya.catalogue import LISTINGS
 from taswiya.rest.listings import listing_view
 from taswiya.rest.routes import ROUTES
+from taswiya.search.views import Search
 from taswiya.sites import Portal
 from taswiya.web import api, documents, public
 from taswiya.web.approvals import api as approvals
@@ -29,6 +30,7 @@ api_routes = [
     path("", public.api_root),
     path("schema/", SpectacularAPIView.as_view(), name="schema"),
     path("docs/", SpectacularSwaggerSplitView.as_view(url_name="api:schema"), name="docs"),
+    path("search/", Search.as_view()),
     path("members/", brokers.Members.as_view()),
     *users.ROUTES,
     path("securities/", depository.Securities.as_view()),

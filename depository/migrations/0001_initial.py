@@ -3,6 +3,8 @@ import pgtrigger.compiler
 import pgtrigger.migrations
 from django.db import migrations, models
 
+import foundation.schema
+
 
 class Migration(migrations.Migration):
     initial = True
@@ -20,6 +22,12 @@ class Migration(migrations.Migration):
                 ("number", models.CharField(max_length=64)),
                 ("key", models.TextField(db_collation="C", unique=True)),
                 ("name", models.CharField(blank=True, max_length=200)),
+                (
+                    "folded_name",
+                    models.GeneratedField(
+                        db_persist=True, expression=foundation.schema.Folded("name"), output_field=models.TextField()
+                    ),
+                ),
             ],
         ),
         migrations.CreateModel(

@@ -141,3 +141,8 @@ def answer_page(request: HttpRequest, number: int) -> HttpResponse:
     else:
         _tell_how_it_stands(answer, request)
     return _back_to(request.POST.get("symbol", ""), request)
+
+
+# Their forms carry a client order id, and cancelling twice does nothing more.
+for view in (trading_page, order_page, answer_page):
+    view.has_own_idempotency = True  # type: ignore[union-attr]

@@ -146,6 +146,10 @@ class Migration(migrations.Migration):
                 ("error_count", models.PositiveIntegerField(default=0, verbose_name="errors")),
                 ("errors", models.JSONField(default=list)),
                 ("warnings", models.JSONField(default=list)),
+                (
+                    "sample",
+                    models.JSONField(default=dict, help_text="The first rows of an upload that was only checked."),
+                ),
             ],
             options={
                 "verbose_name": "file",

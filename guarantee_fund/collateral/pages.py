@@ -8,9 +8,9 @@ from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.utils.translation import gettext as _
-from unfold.widgets import UnfoldAdminFileFieldWidget
+from django.utils.translation import gettext_lazy
 
-from brokers.models import Member, Suspension, User
+from brokers.models import Member, User
 from brokers.scope import members_seen_by, officer_of, user_of
 from brokers.standing import STATUSES, suspensions_on
 from foundation.audit import Actor
@@ -18,7 +18,7 @@ from foundation.reports import Selection
 from foundation.web.forms import refusals_on
 from foundation.web.paging import render_page
 from guarantee_fund.buy_ins.calls import open_calls
-from guarantee_fund.buy_ins.models import BuyIn, Cancellation
+from guarantee_fund.buy_ins.models import BuyIn
 from guarantee_fund.collateral.cover import Cover
 from guarantee_fund.collateral.expiry import expiring
 from guarantee_fund.collateral.guarantees import SCAN_BYTES, attach_scan
@@ -26,7 +26,7 @@ from guarantee_fund.collateral.refunds import surplus_of
 from guarantee_fund.defaults.statement import open_defaults
 from guarantee_fund.membership.obligations import tasks_of
 from guarantee_fund.membership.records import standing_rows
-from guarantee_fund.models import Claim, Guarantee, Scan
+from guarantee_fund.models import Guarantee, Scan
 from settlement.cycle.schedule import Clock
 
 
@@ -35,7 +35,7 @@ def guarantees_seen_by(user: User) -> QuerySet[Guarantee]:
 
 
 class ScanForm(forms.Form):
-    file = forms.FileField(widget=UnfoldAdminFileFieldWidget)
+    file = forms.FileField(label=gettext_lazy("File"))
 
     def submit(self, guarantee: Guarantee, by: Actor) -> Scan:
         return attach_scan(guarantee, self.cleaned_data["file"].read(SCAN_BYTES + 1), by=by)
@@ -71,17 +71,4 @@ def standing_of(member: Member) -> dict[str, Any]:
         "defaults": open_defaults().filter(member=member),
         "buy_ins": BuyIn.objects.filter(member=member, closed_on=None).select_related("sale__security")[:10],
         "calls": open_calls(clock) if member.kind == Member.Kind.BROKER else [],
-    }
-
-
-def funds_attention() -> dict[str, int]:
-    claims = Claim.objects.filter(status=Claim.Status.OPEN)
-    return {
-        "open_claims": claims.filter(missed_on=None).count(),
-        "overdue_claims": claims.exclude(missed_on=None).count(),
-        "suspended": Suspension.objects.filter(until=None).values("member").distinct().count(),
-        "expiring": expiring(Clock()).count(),
-        "defaults": open_defaults().count(),
-        "buy_ins": BuyIn.objects.filter(closed_on=None).count(),
-        "compensations": Cancellation.objects.filter(status=Cancellation.Status.REQUESTED).count(),
     }

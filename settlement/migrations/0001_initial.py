@@ -1,3 +1,5 @@
+import decimal
+
 import django.db.models.deletion
 import django.db.models.expressions
 import pgtrigger.compiler
@@ -104,45 +106,6 @@ class Migration(migrations.Migration):
             options={
                 "ordering": ["id"],
             },
-        ),
-        migrations.CreateModel(
-            name="CorporateAction",
-            fields=[
-                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
-                ("kind", models.CharField(max_length=16)),
-                ("ex_date", models.DateField()),
-                (
-                    "status",
-                    models.CharField(
-                        choices=[
-                            ("announced", "Announced"),
-                            ("in_effect", "In effect"),
-                            ("complete", "Complete"),
-                            ("withdrawn", "Withdrawn"),
-                        ],
-                        default="announced",
-                        max_length=16,
-                    ),
-                ),
-                ("reference_price", models.DecimalField(decimal_places=6, max_digits=15, null=True)),
-                ("issue_price", models.DecimalField(decimal_places=6, max_digits=15, null=True)),
-                ("rights_until", models.DateField(null=True)),
-                (
-                    "right",
-                    models.ForeignKey(
-                        null=True,
-                        on_delete=django.db.models.deletion.PROTECT,
-                        related_name="+",
-                        to="depository.security",
-                    ),
-                ),
-                (
-                    "security",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="depository.security"
-                    ),
-                ),
-            ],
         ),
         migrations.CreateModel(
             name="Payout",
@@ -626,6 +589,7 @@ class Migration(migrations.Migration):
                             ("transfer", "Transfer between our accounts"),
                             ("sundry", "Bank charges and sundries"),
                             ("fund_item", "The Fund's revenue or expense"),
+                            ("corporate_action", "Corporate action"),
                             ("void", "Void"),
                         ],
                         max_length=16,
@@ -804,6 +768,235 @@ class Migration(migrations.Migration):
                 ),
             ],
         ),
+        migrations.CreateModel(
+            name="CorporateAction",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "kind",
+                    models.CharField(
+                        choices=[
+                            ("bonus", "Bonus shares"),
+                            ("placement", "Rights issue"),
+                            ("losses", "Reduction for losses"),
+                            ("refund", "Reduction with a refund"),
+                            ("treasury", "Cancellation of treasury shares"),
+                            ("split", "Split or reverse split"),
+                            ("dividend", "Cash dividend"),
+                        ],
+                        max_length=16,
+                    ),
+                ),
+                ("ex_date", models.DateField()),
+                (
+                    "status",
+                    models.CharField(
+                        choices=[
+                            ("announced", "Announced"),
+                            ("in_effect", "In effect"),
+                            ("complete", "Complete"),
+                            ("withdrawn", "Withdrawn"),
+                        ],
+                        default="announced",
+                        max_length=16,
+                    ),
+                ),
+                ("reference", models.TextField(blank=True, help_text="The issuer's decision.")),
+                ("old_capital", models.BigIntegerField(default=0)),
+                ("new_capital", models.BigIntegerField(default=0)),
+                ("treasury", models.BigIntegerField(default=0)),
+                (
+                    "dividend",
+                    models.DecimalField(decimal_places=6, help_text="For each share.", max_digits=15, null=True),
+                ),
+                (
+                    "refunded",
+                    models.DecimalField(
+                        decimal_places=3, help_text="For the whole of the old capital.", max_digits=27, null=True
+                    ),
+                ),
+                ("pay_date", models.DateField(null=True)),
+                ("issue_price", models.DecimalField(decimal_places=6, max_digits=15, null=True)),
+                ("right_symbol", models.CharField(blank=True, max_length=64)),
+                ("rights_until", models.DateField(help_text="The last day on which the right trades.", null=True)),
+                ("subscribe_until", models.DateField(null=True)),
+                (
+                    "record_date",
+                    models.DateField(help_text="The last trade date whose buyers are entitled.", null=True),
+                ),
+                (
+                    "close",
+                    models.DecimalField(
+                        decimal_places=6, help_text="Before it was adjusted.", max_digits=15, null=True
+                    ),
+                ),
+                ("reference_price", models.DecimalField(decimal_places=6, max_digits=15, null=True)),
+                ("right_price", models.DecimalField(decimal_places=6, max_digits=15, null=True)),
+                (
+                    "units",
+                    models.BigIntegerField(
+                        default=0, help_text="Issued, or if negative cancelled, in the whole register."
+                    ),
+                ),
+                (
+                    "cash",
+                    models.DecimalField(
+                        decimal_places=3, default=decimal.Decimal, help_text="What the issuer must pay.", max_digits=27
+                    ),
+                ),
+                (
+                    "open_since",
+                    models.DateField(help_text="The first trade date that then had anything undelivered.", null=True),
+                ),
+                (
+                    "follows",
+                    models.JSONField(
+                        default=list, help_text="The share's earlier actions that were then still in effect."
+                    ),
+                ),
+                (
+                    "last_restriction",
+                    models.BigIntegerField(default=0, help_text="Later ones were placed on the new units."),
+                ),
+                ("has_lapsed", models.BooleanField(default=False)),
+                (
+                    "fractions_account",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="depository.account",
+                    ),
+                ),
+                ("lines", models.ManyToManyField(related_name="+", to="settlement.bankline")),
+                (
+                    "right",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="depository.security",
+                    ),
+                ),
+                (
+                    "security",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="depository.security"
+                    ),
+                ),
+                (
+                    "treasury_account",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="depository.account",
+                    ),
+                ),
+                ("payouts", models.ManyToManyField(related_name="+", to="settlement.payout")),
+            ],
+            options={
+                "ordering": ["id"],
+            },
+        ),
+        migrations.CreateModel(
+            name="Entitlement",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "opening",
+                    models.BigIntegerField(default=0, help_text="Its units before the contracts that `traded` sums."),
+                ),
+                ("traded", models.BigIntegerField(default=0)),
+                (
+                    "incoming",
+                    models.BigIntegerField(default=0, help_text="Of those contracts, the units still to arrive."),
+                ),
+                ("outgoing", models.BigIntegerField(default=0)),
+                (
+                    "was_held_back",
+                    models.BooleanField(default=False, help_text="One of those purchases was not delivered in time."),
+                ),
+                (
+                    "with_fund",
+                    models.BigIntegerField(default=0, help_text="Taken by the Fund. They count for cash and rights."),
+                ),
+                ("due", models.BigIntegerField(default=0)),
+                (
+                    "fraction",
+                    models.DecimalField(
+                        decimal_places=6,
+                        default=decimal.Decimal,
+                        help_text="Of a unit, given up to the fractions account.",
+                        max_digits=15,
+                    ),
+                ),
+                (
+                    "pooled",
+                    models.BigIntegerField(default=0, help_text="The part of `due` that is everyone's fractions."),
+                ),
+                ("credited", models.BigIntegerField(default=0)),
+                (
+                    "is_scaled",
+                    models.BooleanField(default=False, help_text="Its restrictions have followed the action."),
+                ),
+                ("cash", models.DecimalField(decimal_places=3, default=decimal.Decimal, max_digits=27)),
+                ("paid", models.DecimalField(decimal_places=3, default=decimal.Decimal, max_digits=27)),
+                (
+                    "account",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="depository.account"
+                    ),
+                ),
+                (
+                    "action",
+                    models.ForeignKey(
+                        db_index=False,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="entitlements",
+                        to="settlement.corporateaction",
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ["id"],
+                "indexes": [
+                    models.Index(
+                        condition=models.Q(("due", models.F("credited")), _negated=True),
+                        fields=["action"],
+                        name="still_due",
+                    )
+                ],
+                "constraints": [models.UniqueConstraint(fields=("action", "account"), name="one_entitlement")],
+            },
+        ),
+        migrations.CreateModel(
+            name="Subscription",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("quantity", models.BigIntegerField()),
+                ("amount", models.DecimalField(decimal_places=3, max_digits=27)),
+                ("made_on", models.DateField()),
+                ("reference", models.TextField()),
+                (
+                    "account",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="depository.account"
+                    ),
+                ),
+                (
+                    "action",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="subscriptions",
+                        to="settlement.corporateaction",
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ["id"],
+            },
+        ),
         pgtrigger.migrations.AddTrigger(
             model_name="transfer",
             trigger=pgtrigger.compiler.Trigger(
@@ -845,6 +1038,21 @@ class Migration(migrations.Migration):
                     operation="UPDATE OR DELETE OR TRUNCATE",
                     pgid="pgtrigger_append_only_4f58f",
                     table="settlement_billedday",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="entitlement",
+            trigger=pgtrigger.compiler.Trigger(
+                name="never_deleted",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION '% is not allowed on %', TG_OP, TG_TABLE_NAME USING ERRCODE = 'restrict_violation';",
+                    hash="cbd1edeb91f6d459b7fef5d7b2b04d6cd2e64f35",
+                    level="STATEMENT",
+                    operation="DELETE OR TRUNCATE",
+                    pgid="pgtrigger_never_deleted_8cc12",
+                    table="settlement_entitlement",
                     when="BEFORE",
                 ),
             ),
@@ -919,6 +1127,21 @@ class Migration(migrations.Migration):
                     operation="DELETE OR TRUNCATE",
                     pgid="pgtrigger_never_deleted_a2b9d",
                     table="settlement_instruction",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="corporateaction",
+            trigger=pgtrigger.compiler.Trigger(
+                name="never_deleted",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION '% is not allowed on %', TG_OP, TG_TABLE_NAME USING ERRCODE = 'restrict_violation';",
+                    hash="17098e83b8ccb0a8a7fa5e8a1bbf56a548de9d1c",
+                    level="STATEMENT",
+                    operation="DELETE OR TRUNCATE",
+                    pgid="pgtrigger_never_deleted_88228",
+                    table="settlement_corporateaction",
                     when="BEFORE",
                 ),
             ),
@@ -1039,6 +1262,21 @@ class Migration(migrations.Migration):
                     operation="UPDATE OR DELETE OR TRUNCATE",
                     pgid="pgtrigger_append_only_e1364",
                     table="settlement_statement",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="subscription",
+            trigger=pgtrigger.compiler.Trigger(
+                name="append_only",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION '% is not allowed on %', TG_OP, TG_TABLE_NAME USING ERRCODE = 'restrict_violation';",
+                    hash="9c6750b348f04f28cd9c7f9d64a345b31d19a312",
+                    level="STATEMENT",
+                    operation="UPDATE OR DELETE OR TRUNCATE",
+                    pgid="pgtrigger_append_only_f46cb",
+                    table="settlement_subscription",
                     when="BEFORE",
                 ),
             ),

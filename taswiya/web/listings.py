@@ -1,23 +1,25 @@
 """The page of each listing."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from typing import Any
-from urllib.parse import urlencode
 
 from django import forms
 from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
-from django.urls import reverse
+from django.template.response import TemplateResponse
 from django.utils.translation import gettext_lazy as _
 
-from brokers.listings import Field, Link, Listing
+from brokers.listings import Field, Link, Listing, Row
 from brokers.models import User
 from brokers.scope import SelectionForm, user_of
+from foundation.market import the_market
 from foundation.web.forms import refusals_on
-from foundation.web.paging import page_of, render_page
+from foundation.web.lists import Table, render_list
 from taswiya.catalogue import LISTINGS
 from taswiya.web.approvals.access import actions_open_to
+from taswiya.web.links import Followable
 
 
 class StatusForm(forms.Form):
@@ -27,56 +29,57 @@ class StatusForm(forms.Form):
         self.fields["status"] = forms.ChoiceField(label=_("Status"), required=False, choices=choices)
 
 
-def _address(link: Link, request: HttpRequest) -> str:
-    path = reverse(link.route, args=link.arguments, current_app=request.current_app)
-    return f"{path}?{urlencode(link.query)}" if link.query else path
-
-
 def _buttons(listing: Listing, user: User, request: HttpRequest) -> list[tuple[Any, str]]:
     others = (LISTINGS[name] for name in listing.related)
     links = [Link(other.title, f"admin:{other.name}") for other in others if user.is_staff or other.for_members]
     links += [
         Link(a.title, "admin:action", (name,)) for name, a in actions_open_to(user).items() if a.home == listing.name
     ]
-    return [(link.label, _address(link, request)) for link in links]
+    return Followable(request)(links)
+
+
+def _fields(listing: Listing, user: User) -> list[Field]:
+    """An amount's currency is in its row, or else in its heading."""
+    has_amounts = any(each.kind == "amount" and each.on_page for each in listing.fields)
+    unit = the_market().currency if listing.in_market_currency else ""
+    fields = []
+    for each in listing.fields:
+        if each.name == "member" and not user.is_staff:
+            each = replace(each, on_page=False)
+        elif each.name == "currency" and has_amounts and not unit:
+            each = replace(each, on_page=True)
+        elif each.kind == "amount" and unit:
+            each = replace(each, label=f"{each.label} ({unit})")
+        fields.append(each)
+    return fields
+
+
+def _table(listing: Listing, user: User, form: SelectionForm, status: StatusForm) -> Table | None:
+    if not (form.is_valid() and status.is_valid()):
+        return None
+    records: Any = []
+    with refusals_on(form):
+        records = listing.records(form.selection(), status.cleaned_data["status"])
+    if listing.newest_first:
+        records = records.reverse() if isinstance(records, QuerySet) else records[::-1]
+    return Table(listing.name, _fields(listing, user), records, listing.row, listing.orders)
 
 
 def _page(listing: Listing, request: HttpRequest) -> HttpResponse:
     user = user_of(request)
     form, status = SelectionForm(user, request.GET), StatusForm(listing, request.GET)
-    fields = [each for each in listing.fields if each.on_page and (user.is_staff or each.name != "member")]
-    context = {
-        "listing": listing,
-        "form": form,
-        "status": status,
-        "fields": fields,
-        "buttons": _buttons(listing, user, request),
-    }
-    if form.is_valid() and status.is_valid():
-        records: Any = []
-        with refusals_on(form):
-            records = listing.records(form.selection(), status.cleaned_data["status"])
-        if listing.newest_first:
-            records = records.reverse() if isinstance(records, QuerySet) else records[::-1]
-        page, allowed = page_of(request, records), {"", *actions_open_to(user)}
-        rows = [
-            (
-                [_cell(each, row) for each in fields],
-                [
-                    (link.label, _address(link, request))
-                    for link in listing.links(record)
-                    if _may_follow(link, user, allowed)
-                ],
-                row.get("is_total"),
-            )
-            for record, row in ((record, listing.row(record)) for record in page)
-        ]
-        context |= {"page": page, "rows": rows}
-    return render_page(request, "taswiya/listing.html", str(listing.title), context)
+    table, followable = _table(listing, user, form, status), Followable(request)
 
+    def line(row: Row) -> tuple[list[Any], list[Any], bool]:
+        cells = [_cell(each, row) for each in shown]
+        return cells, followable(listing.links(row["record"])), bool(row.get("is_total"))
 
-def _may_follow(link: Link, user: User, actions: set[str]) -> bool:
-    return link.action in actions and (user.is_staff or not link.for_staff)
+    shown = table.shown if table else []
+    context = {"listing": listing, "form": form, "status": status, "buttons": _buttons(listing, user, request)}
+    response: HttpResponse = render_list(request, "taswiya/listing.html", str(listing.title), table, context)
+    if isinstance(response, TemplateResponse) and response.context_data:
+        response.context_data["lines"] = list(map(line, response.context_data.get("rows", ())))
+    return response
 
 
 def _cell(field: Field, row: dict[str, Any]) -> dict[str, Any]:

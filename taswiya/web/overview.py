@@ -1,82 +1,89 @@
-"""The first pages of the console and the portal, and the timetable's."""
+"""The console's first page, and the timetable's."""
 
-from django.contrib import messages
-from django.db.models import Count, Max, Min, Sum
+from typing import Any
+
+from django.db.models import Count, Max, Sum
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import get_object_or_404, redirect
 from django.utils.translation import gettext as _
-from django.views.decorators.http import require_POST
+from django.utils.translation import gettext_lazy
 
+from brokers.listings import Field, Link
 from brokers.models import Member
-from brokers.scope import members_seen_by, officer_of, user_of
+from brokers.scope import user_of
+from brokers.standing import suspensions_on
 from foundation.alerts import open_alerts
-from foundation.approvals import proposals_of
 from foundation.language import say
 from foundation.market import the_market
 from foundation.messages import Message
-from foundation.models import AuditEntry, Load, Proposal
+from foundation.models import AuditEntry
 from foundation.reports import Selection
-from foundation.web.paging import page_of, render_page
-from guarantee_fund.collateral.pages import funds_attention, standing_of
+from foundation.web.lists import Table, render_list
+from foundation.web.paging import render_page
 from guarantee_fund.requirements.in_force import positions, totals
-from settlement.charts import nets_charts
-from settlement.cycle.pages import dues_of
+from settlement import board
+from settlement.cycle.schedule import Clock
 from settlement.models import TradeDay
-from settlement.obligations import nets, obligation
 from taswiya.models import StepRun
 from taswiya.steps import steps_of
 from taswiya.timetable import upcoming
-from taswiya.verification import CHECKS, verify
+from taswiya.verification import CHECKS
+from taswiya.web.links import Followable, address_of
+from taswiya.web.needs import Need, needs_of
 from taswiya.web.public import is_ticking
 
+MOST_DAYS = 4
 
-def _awaiting(member_id: int | None) -> int:
-    return proposals_of(member_id).filter(status=Proposal.Status.OPEN).count()
+
+def _where_to_act(day: board.Day) -> Link:
+    if day.next_step == "final_nets":
+        return Link("", "admin:custody", query={"date": day.trade_date})
+    return Link("", "admin:board")
+
+
+def _items(need: Need, followable: Followable) -> list[tuple[list[Any], list[Any]]]:
+    return [
+        ([say(fact, on_page=True) if isinstance(fact, Message) else fact for fact in facts if fact], followable([link]))
+        for facts, link in need.items
+    ]
 
 
 def console_page(request: HttpRequest) -> HttpResponse:
-    market = the_market()
-    in_force = list(positions(Selection()))
+    clock, followable = Clock(), Followable(request)
+    days = sorted(board.days_in_flight(clock), key=lambda day: day.next_at)[:MOST_DAYS]
+    needs = needs_of(user_of(request), clock)
+    kinds = dict(Member.objects.filter(terminated_on=None).values_list("kind").annotate(Count("id")).order_by())
     context = {
-        "market": market,
-        "alerts": open_alerts(),
-        "is_ticking": is_ticking(market),
-        "history": TradeDay.objects.aggregate(
-            days=Count("*"), first=Min("date"), last=Max("date"), total=Sum("contracts")
-        ),
-        "awaiting": _awaiting(None),
-        "brokers": Member.objects.filter(kind=Member.Kind.BROKER).count(),
-        "custodians": Member.objects.filter(kind=Member.Kind.CUSTODIAN).count(),
-        "fund": funds_attention(),
-        "totals": totals(in_force),
-        "largest": sorted(in_force, key=lambda position: -position.total)[:8],
-        "upcoming": upcoming(market, 5),
-        "loads": Load.objects.defer("errors", "warnings")[:5],
+        "market": clock.market,
+        "is_ticking": is_ticking(clock.market),
+        "days": [(day, address_of(_where_to_act(day), request)) for day in days],
+        "needs": [(need, address_of(need.whole, request), _items(need, followable)) for need in needs],
+        "history": TradeDay.objects.aggregate(days=Count("*"), last=Max("date"), total=Sum("contracts")),
+        "brokers": kinds.get(Member.Kind.BROKER, 0),
+        "custodians": kinds.get(Member.Kind.CUSTODIAN, 0),
+        "suspended": suspensions_on().values("member").distinct().count(),
+        "totals": totals(list(positions(Selection()))),
+        "upcoming": upcoming(clock.market, 5),
     }
-    return render_page(request, "taswiya/overview.html", _("Overview"), context)
+    return render_page(request, "taswiya/overview.html", _("What needs you now"), context)
 
 
-def member_page(request: HttpRequest, number: int | None = None) -> HttpResponse:
-    """A member's own first page. Staff can open any member's."""
-    user = user_of(request)
-    member = get_object_or_404(members_seen_by(user), pk=user.member_id if number is None else number)
-    selection = Selection(member_id=member.pk)
-    context = {
-        "member": member,
-        "awaiting": _awaiting(member.pk),
-        "standing": standing_of(member),
-        "dues": dues_of(member),
-        "position": next(positions(selection), None),
-        "charts": nets_charts(request, member, selection),
-        "rows": [obligation(net) for net in nets(selection).reverse()[:10]],
-    }
-    return render_page(request, "taswiya/member.html", str(member), context)
+_RUN_FIELDS = (
+    Field("due_at", gettext_lazy("Due"), "time"),
+    Field("step", gettext_lazy("Step"), "message"),
+    Field("ran_at", gettext_lazy("Ran"), "time"),
+)
 
 
-def timetable_page(request: HttpRequest) -> HttpResponse:
+def timetable_page(request: HttpRequest) -> Any:
     market = the_market()
     labels = {step.name: Message(step.name, step.label) for step in steps_of(market)}
-    page = page_of(request, StepRun.objects.all())
+    runs = Table(
+        "timetable",
+        _RUN_FIELDS,
+        StepRun.objects.all(),
+        lambda run: vars(run) | {"step": labels.get(run.step, run.step)},
+        {"due_at": "due_at", "ran_at": "ran_at"},
+    )
     context = {
         "market": market,
         "alerts": open_alerts(),
@@ -84,17 +91,5 @@ def timetable_page(request: HttpRequest) -> HttpResponse:
         "upcoming": upcoming(market, 5),
         "checks": [Message(check.name, check.label) for check in CHECKS],
         "verified": AuditEntry.objects.filter(action="books.verified").first(),
-        "page": page,
-        "runs": [(labels.get(run.step, run.step), run) for run in page],
     }
-    return render_page(request, "taswiya/timetable.html", _("Timetable"), context)
-
-
-@require_POST
-def verify_page(request: HttpRequest) -> HttpResponse:
-    findings = [finding for found in verify(by=officer_of(request).actor).values() for finding in found]
-    for finding in findings:
-        messages.error(request, say(finding, on_page=True))
-    if not findings:
-        messages.success(request, _("The books pass every check."))
-    return redirect("admin:timetable")
+    return render_list(request, "taswiya/timetable.html", _("Timetable"), runs, context)

@@ -17,10 +17,13 @@ from guarantee_fund.case_views import buy_in_page, default_page
 from guarantee_fund.collateral.pages import guarantee_page
 from settlement import pages as settlement
 from settlement.cycle import pages as cycle
+from taswiya.search.views import search_page
 from taswiya.statements.views import statement_page
-from taswiya.web import files, overview
+from taswiya.web import files, jobs, overview
 from taswiya.web.approvals import pages as approvals
+from taswiya.web.calendar import calendar_page
 from taswiya.web.listings import listing_pages
+from taswiya.web.member import member_page
 from taswiya.web.sign_in import security
 from taswiya.webhooks import pages as webhooks
 
@@ -49,6 +52,8 @@ _SHARED: list[Page] = [
     ("statement/", statement_page, "statement"),
     ("webhooks/", webhooks.webhooks_page, "webhooks"),
     ("webhooks/<int:number>/", webhooks.webhook_page, "webhook"),
+    ("search/", search_page, "search"),
+    ("calendar/", calendar_page, "calendar"),
     ("rules/", foundation.rules_page, "rules"),
     ("tokens/", brokers.tokens_page, "tokens"),
     ("tokens/<int:number>/revoke/", brokers.revoke_page, "revoke_token"),
@@ -63,17 +68,18 @@ CONSOLE: list[Page] = [
     *_SHARED,
     *listing_pages(for_members=False),
     ("board/", cycle.board_page, "board"),
-    ("requirements/recalculate/", fund.recalculate_page, "recalculate"),
-    ("members/<int:number>/", overview.member_page, "member"),
+    ("requirements/recalculate/", jobs.recalculate_page, "recalculate"),
+    ("members/<int:number>/", member_page, "member"),
     ("files/", files.list_page, "loads"),
     ("files/upload/", files.upload_page, "upload"),
     ("files/<int:number>/", files.load_page, "load"),
     ("timetable/", overview.timetable_page, "timetable"),
-    ("timetable/verify/", overview.verify_page, "verify"),
+    ("timetable/verify/", jobs.verify_page, "verify"),
+    ("jobs/<int:number>/", jobs.job_page, "job"),
     ("holidays/proposed/", foundation.proposed_holidays_page, "proposed_holidays"),
 ]
 PORTAL: list[Page] = [
-    ("", overview.member_page, "index"),
+    ("", member_page, "index"),
     *_SHARED,
     *listing_pages(for_members=True),
     ("securities/", depository.securities_page, "securities"),

@@ -2,9 +2,9 @@
 
 from django import forms
 from django.utils.translation import gettext_lazy as _
-from unfold.widgets import UnfoldAdminFileFieldWidget
 
 from brokers.access.administration import check_confirmed
+from brokers.models import User
 from brokers.users import find_user
 from foundation.audit import Actor
 from foundation.market import the_market
@@ -32,11 +32,17 @@ KINDS = {
 _FROM_THE_FILE = ("", _("Work it out from the file"))
 
 
+def check_uploader(user: User, kind: str, *, stores: bool) -> None:
+    if not may_load(user, kind):
+        raise Refusal("not_your_file", "Your role does not load this kind of file.")
+    if stores and LOADERS[kind].needs_approval:
+        check_confirmed(user)
+
+
 class UploadForm(forms.Form):
     kind = forms.ChoiceField(label=_("Kind"), choices=KINDS)
     file = forms.FileField(
         label=_("File"),
-        widget=UnfoldAdminFileFieldWidget,
         help_text=_("CSV, TSV or xlsx, or from the bank camt, MT940 or pacs.002. It may be in a gzip or zip."),
     )
     dry_run = forms.BooleanField(label=_("Check it, but store nothing"), required=False)
@@ -82,11 +88,7 @@ class UploadForm(forms.Form):
         data = dict(self.cleaned_data)
         kind, file, mapping = data.pop("kind"), data.pop("file"), data.pop("map")
         options, needs_approval = Options(mapping=mapping, **data), LOADERS[kind].needs_approval
-        uploader = find_user(by.name)
-        if not may_load(uploader, kind):
-            raise Refusal("not_your_file", "Your role does not load this kind of file.")
-        if needs_approval and not options.dry_run:
-            check_confirmed(uploader)
+        check_uploader(find_user(by.name), kind, stores=not options.dry_run)
         load = accept_upload(
             kind=kind, name=file.name, stream=file, options=options, by=by, needs_approval=needs_approval
         )

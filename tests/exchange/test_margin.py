@@ -294,4 +294,4 @@ def test_an_unsettled_purchase_keeps_its_value_through_a_split(market):
     capital = {"old_capital": 1_000_000, "new_capital": 2_000_000, "fractions_account": "A/house"}
     market.perform("announce_split", symbol="X", ex_date=T1, **capital)
     market.run_until(f"{T} 18:00")
-    assert (stands(market), calls(market)) == (BEFORE_SPLIT, [])
+    assert (stands(market), calls(market)) == ((100, -40, 60), [])

@@ -1,3 +1,5 @@
+from functools import partial
+
 from django.contrib import messages
 from django.db.models import Case, When
 from django.http import HttpRequest, HttpResponse
@@ -11,8 +13,9 @@ from foundation.language import say
 from foundation.messages import Refusal
 from foundation.models import Proposal
 from foundation.web.forms import refusals_on
-from foundation.web.paging import page_of, render_page
+from foundation.web.paging import render_page
 from taswiya.web.approvals.access import action_for, actions_open_to, approve_as, may_decide, proposal_to_decide
+from taswiya.web.proposals import render_proposals
 
 
 def list_page(request: HttpRequest) -> HttpResponse:
@@ -20,13 +23,10 @@ def list_page(request: HttpRequest) -> HttpResponse:
     open_first = proposals_of(user.member_id).order_by(
         Case(When(status=Proposal.Status.OPEN, then=0), default=1), "-id"
     )
-    page = page_of(request, open_first)
     context = {
-        "page": page,
-        "decidable": {each.pk for each in page if each.status == Proposal.Status.OPEN and may_decide(user, each)},
         "actions": [(n, a.title) for n, a in actions_open_to(user).items() if a.home == "accounts"],
     }
-    return render_page(request, "taswiya/proposals.html", _("Approvals"), context)
+    return render_proposals(request, open_first, context, partial(may_decide, user))
 
 
 def action_page(request: HttpRequest, name: str) -> HttpResponse:
