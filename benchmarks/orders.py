@@ -8,15 +8,12 @@ import json
 import os
 import random
 import selectors
-import signal
 import socket
 import statistics
-import subprocess
-import sys
 import time
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import closing, contextmanager
+from contextlib import closing
 from datetime import date
 from http.client import HTTPConnection
 from itertools import count, islice
@@ -24,6 +21,7 @@ from typing import NamedTuple
 
 import django
 
+from benchmarks.demo_server import serving
 from benchmarks.harness import Bench, fresh_market, verdict
 from taswiya.home import VARIABLE
 from taswiya.servers.processes import HOST, free_port
@@ -142,19 +140,6 @@ def by_api(tokens: list[str], port: int, total: int) -> Run:
     return Run(total / (time.perf_counter() - began), latencies)
 
 
-@contextmanager
-def running(port: int, fix_port: int) -> Iterator[None]:
-    command = [sys.executable, "-m", "taswiya", "up", "--port", str(port), "--fix-port", str(fix_port)]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server:
-        try:
-            if not any("Ctrl-C" in line for line in server.stdout or ()):
-                raise SystemExit("It did not start.")
-            time.sleep(8)  # The engine and the workers finish starting.
-            yield
-        finally:
-            server.send_signal(signal.SIGINT)
-
-
 def show(name: str, runs: list[Run]) -> float:
     rate = statistics.median(run.rate for run in runs)
     cuts = statistics.quantiles([each for run in runs for each in run.latencies], n=100)
@@ -173,7 +158,8 @@ def main() -> bool:
         from benchmarks.live_market import open_market
 
         secrets, port, fix_port = open_market(DAY, CODES, SYMBOLS), free_port(0), free_port(0)
-        with running(port, fix_port):
+        with serving(bench.home.path, "--port", port, "--fix-port", fix_port):
+            time.sleep(8)  # The engine and the workers finish starting.
             clients = [FixClient(code, password, fix_port) for code, (password, _) in secrets.items()]
             plain, fix = zip(*((baseline(bench, total // 4), by_fix(clients, total)) for _ in range(RUNS)), strict=True)
             api = by_api([token for _, token in secrets.values()], port, total // 20)

@@ -9,7 +9,7 @@ from typing import Any
 from django.utils import translation
 from django.utils.translation import gettext as _
 
-from brokers.models import Notice
+from brokers.models import FUND_KIND, Notice
 from foundation.language import say
 from foundation.market import the_market
 from foundation.rules import Rules
@@ -33,7 +33,7 @@ def _version(notice: Notice, language: str) -> dict[str, Any]:
             _("Notice"): str(notice.pk),
             _("Date"): f"\u2068{notice.issued_at.astimezone(the_market().zone):%Y-%m-%d %H:%M}\u2069",
             _("Addressed to"): named if is_to_member else bank or notice.get_recipient_display(),
-            **({} if is_to_member else {_("Member"): named}),
+            **({} if is_to_member or member.kind == FUND_KIND else {_("Member"): named}),
         }
         return {
             "language": language,

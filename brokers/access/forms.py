@@ -8,7 +8,7 @@ from brokers.access.roles import MEMBERS_ROLES, Role
 from brokers.models import Member, User
 from brokers.scope import MemberField
 from brokers.users import MOST_DAYS, Scope, scopes_open_to
-from foundation.web.forms import check_visible
+from foundation.web.forms import AsTyped, check_visible
 
 USUAL_DAYS = 90
 
@@ -46,7 +46,7 @@ class UserForm(DetailsForm):
         self.fields["is_active"] = forms.BooleanField(label=_("May sign in"), required=False)
 
 
-class TokenForm(forms.Form):
+class TokenForm(AsTyped, forms.Form):
     label = forms.CharField(label=_("What the token is for"), max_length=100, validators=[check_visible])
     days = forms.IntegerField(label=_("Days until it expires"), min_value=1, max_value=MOST_DAYS, initial=USUAL_DAYS)
 

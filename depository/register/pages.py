@@ -118,7 +118,7 @@ def account_page(request: HttpRequest, number: int) -> Any:
     context = {
         "account": account,
         "form": form,
-        "may_act": user.may_propose and on is None,
+        "is_present": on is None,
         "held": [holding_row(found) for found in holdings(Selection(on), only)],
         "restrictions": [] if on else restrictions_of(user.member_id).filter(account=account, remaining__gt=0),
     }

@@ -12,6 +12,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.utils.urls import replace_query_param
 
+from foundation.web.forms import AsTyped
 from foundation.web.keysets import Key, rows_after
 from foundation.web.refusals import check_form
 
@@ -19,7 +20,7 @@ PAGE_SIZE, MOST_ROWS = 100, 5000
 PARAMETERS = ("cursor", "page_size")
 
 
-class PageForm(forms.Form):
+class PageForm(AsTyped, forms.Form):
     cursor = forms.CharField(required=False)
     page_size = forms.IntegerField(required=False, min_value=1, max_value=MOST_ROWS)
 

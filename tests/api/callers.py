@@ -5,7 +5,7 @@ from django.test import Client
 
 from brokers.models import User
 from brokers.notices import send_letter
-from brokers.users import issue_token
+from brokers.users import issue_token, scopes_open_to
 from foundation.messages import Message
 from tests.market import OPERATOR
 
@@ -13,7 +13,7 @@ from tests.market import OPERATOR
 def by_token(market, member=None, role="member", **options):
     member = member and market.member(member)
     user = User.objects.create_user(f"{role}{next(market.numbers)}", role=role, member=member)
-    token = issue_token(user, label="Test", by=OPERATOR)
+    token = issue_token(user, label="Test", scopes=scopes_open_to(user), by=OPERATOR)
     client = Client(SERVER_NAME="localhost", headers={"Authorization": f"Bearer {token}"}, **options)
     client.user, client.token = user, token
     return client

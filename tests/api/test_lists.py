@@ -60,7 +60,7 @@ def test_the_schema_has_no_warnings_and_no_amount_that_is_not_a_string():
         if MONEY.search(name) and node.get("type") == "integer"
     }
     units = {("BuyInCase", "bought"), ("BuyInsRow", "bought"), ("CaseResale", "sold"), ("ResalesRow", "sold")}
-    assert counted == units | {("Collection", "have_paid")}
+    assert counted == units | {("Collection", "have_paid"), ("EntitlementsRow", "credited")}
     assert {node["type"] for _, node in found if node.get("format") == "decimal"} == {"string"}
 
 
@@ -77,7 +77,7 @@ def test_the_schema_gives_every_route_its_errors_every_write_its_key_and_every_l
 
 
 def test_every_list_gives_the_same_rows_in_small_pages_and_counts_nothing(settled):
-    client, longer = by_token(settled, role="officer"), 0
+    client, longer = by_token(settled, role="supervisor"), 0
     for address in lists():
         whole = json.loads(client.get(f"{address}page_size=5000").content, parse_float=no_floats)["results"]
         size = max(1, len(whole) // 3)

@@ -291,7 +291,7 @@ def test_a_broker_sees_and_acts_on_only_its_own_accounts(market):
 def test_an_unsettled_purchase_keeps_its_value_through_a_split(market):
     agree(market, cash=60)
     market.sell("A", "B/55", 100)
-    capital = {"old_capital": 1_000_000, "new_capital": 2_000_000, "fractions_account": "A/house"}
+    capital = {"old_capital": 2_000_000, "new_capital": 4_000_000, "fractions_account": "A/house"}
     market.perform("announce_split", symbol="X", ex_date=T1, **capital)
     market.run_until(f"{T} 18:00")
     assert (stands(market), calls(market)) == ((100, -40, 60), [])

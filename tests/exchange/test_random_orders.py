@@ -55,7 +55,7 @@ def test_a_restart_changes_nothing_and_no_unit_is_sold_twice(request, rulebook, 
                 place = {"symbol": chance.choice("XXY"), "account": chance.choice(ACCOUNTS[who])}
                 market.ask("new", who, side=chance.choice(("buy", "sell")), **place, **terms)
         # A sale that its custodian rejects falls to the broker's client, who need not hold the units.
-        if market.contracts():
+        if market.status(on):
             answer(day(on), dict.fromkeys(custody_sides(day(on), None, only_pending=True), "accepted"), by=OPERATOR)
         with suppress(Refusal):
             market.perform("pledge", member="D", account="house", symbol="X", quantity=300)

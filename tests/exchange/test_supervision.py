@@ -206,7 +206,7 @@ def test_a_corporate_action_adjusts_the_market_and_credits_a_buyer_who_has_not_s
 
     market.at("11:00", T1)
 
-    assert (quoted("reference"), market.state(lasting)) == (("0.800",), fate)
+    assert (Decimal(*quoted("reference")), market.state(lasting)) == (Decimal("0.8"), fate)
     assert market.bid("b", 1, "1") == "outside_limits"
     market.pay("B", 100, on=T1, currency=the_market().currency)
     market.at("10:01", T2)

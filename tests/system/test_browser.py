@@ -10,6 +10,7 @@ from playwright.sync_api import expect, sync_playwright
 from taswiya.sign_ins import STAFF
 from tests.system.accessibility import faults_in, pages_to_check
 from tests.system.terminal import ROOT, Operator
+from tests.system.working_day import WorkingDay
 
 pytestmark = pytest.mark.skipif(not shutil.which("chromium"), reason="There is no chromium on PATH")
 expect.set_options(timeout=30_000)
@@ -216,9 +217,22 @@ def test_a_phone_is_worked_by_keyboard_and_a_sent_form_is_disabled(visit):
 def test_the_api_reference_renders(visit):
     page = visit("broker")
     page.goto("/api/v1/docs/")
-    expect(page.locator("[data-path='/api/v1/obligations/']")).to_be_visible()
+    expect(page.locator("[data-path='/api/v1/accounts/']")).to_be_visible()
 
 
 def test_the_demo_takes_no_real_data_by_accident(demo):
     assert "--into-demo" in demo.run("load", "holidays", ROOT / "README.md", status=1).stderr
     assert "(demo)" in demo.run("init", status=1).stderr
+
+
+# These move the demo's clock, so they come last.
+@pytest.mark.parametrize("language", ["en", "ar"])
+def test_a_whole_days_work(demo, visit, language):
+    day = WorkingDay(demo, visit, language)
+    day.the_broker_trades()
+    day.operations_cancel_an_order_and_the_brokers_screen_follows()
+    day.finance_loads_a_payment_and_a_second_person_approves()
+    day.the_day_closes()
+    day.the_custodian_answers()
+    day.the_broker_reads_its_notice_and_finds_its_contract()
+    assert day.operations.request.get("/healthz").json()["engine"]

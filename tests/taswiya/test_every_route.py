@@ -69,7 +69,7 @@ class Walk:
                 paths = [re.sub("<.*?>", "X", ID.sub(str(pk), pattern)) for pk in ends]
             for path in paths[:most]:
                 yield path
-                if whole and not ID.search(pattern) and "<str" not in pattern:
+                if whole and not (ID.search(pattern) or "<str" in pattern or OPEN.fullmatch(path)):
                     is_dated = re.search("contracts|custody|holdings|statement", path)
                     yield from (path + query for query in FILTERS[0 if is_dated else 2 :])
 

@@ -70,13 +70,14 @@ def test_search_finds_the_other_kinds_and_keeps_to_a_members_own(cycle):
     cycle.must_load("members", "code,name,name_ar,kind,admitted_on\nE,East,شركة الأمانة,broker,2020-01-01\n")
     cycle.sell("A", "B", 5, number="0042")
     cycle.run_until(f"{T} 15:00")
+    cycle.act("correct_contract", trade_date=T, symbol="X", contract=42, quantity=6, reason="Typo")
     staff, party, stranger = cycle.client("auditor"), cycle.client(member="B"), cycle.client(member="D")
     [(notice, subject), *_] = cycle.report("notices", "id", "subject", member="B")
 
     assert (hits(staff, "شركه الامانه"), hits(stranger, "East")) == ([("member", "E")], [])
     assert hits(party, "us037833") == [("security", "X")]
     for typed in ("42", "x ٤٢", f"{T} 042"):
-        assert (("contract", "42") in hits(party, typed), hits(stranger, typed)) == (True, [])
+        assert [("contract", "42") in hits(who, typed) for who in (party, stranger)] == [True, False]
     assert ("contract", "42") not in hits(party, "Y 42") + hits(party, f"42 {T2}")
     assert all(("notice", notice) in hits(party, typed) for typed in (notice, subject))
     assert ("notice", notice) not in hits(stranger, notice)

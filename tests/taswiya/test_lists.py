@@ -15,7 +15,7 @@ from foundation.web import lists, paging
 from taswiya.catalogue import LISTINGS
 from tests.market import TODAY, TestMarket, day
 from tests.snapshots import copy_of
-from tests.taswiya.test_web import ON, trade, trade_and_settle
+from tests.taswiya.rivals import ON, trade, trade_and_settle
 
 HAND_WRITTEN = ("nets/", f"nets/contracts/?date={TODAY}&", f"custody/?date={TODAY}&", "holdings/", "accounts/")
 HAND_WRITTEN += ("requirements/", "requirements/?from=2020-01-01&", "approvals/", "files/")
