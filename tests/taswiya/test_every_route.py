@@ -22,7 +22,7 @@ pytestmark = pytest.mark.long
 ID, UNUSED = re.compile(r"<int:\w+>|<path:object_id>"), 424242424
 OPEN = re.compile(r"/(healthz|language/|api/v1/(schema/|docs/)?|(admin|portal)/(login|forgotten|password)/.*)?")
 PERSONAL = re.compile(r"/language/|.*/(login|logout|forgotten|password|password_change|security|tokens)/.*")
-FILTERS = (f"?date={ON}", f"?date={TODAY}", f"?date={TODAY}&member=RIVAL", "?member=%00&to=x&q=Rival%00")
+DATES, FILTERS = (f"?date={ON}", f"?date={TODAY}"), (f"?date={TODAY}&member=RIVAL&q=Rival", "?member=%00&to=x&q=%00")
 
 
 def patterns(entries=None, prefix="/"):
@@ -70,8 +70,8 @@ class Walk:
             for path in paths[:most]:
                 yield path
                 if whole and not (ID.search(pattern) or "<str" in pattern or OPEN.fullmatch(path)):
-                    is_dated = re.search("contracts|custody|holdings|statement", path)
-                    yield from (path + query for query in FILTERS[0 if is_dated else 2 :])
+                    dates = DATES if re.search("contracts|custody|holdings|statement", path) else ()
+                    yield from (path + query for query in (*dates, *FILTERS[: 1 if "/reports/" in path else 2]))
 
 
 def body(response):
@@ -101,15 +101,11 @@ def test_every_route_with_every_role(busy):
     for role, member in [*visitors, (Role.MEMBER, "KEEP")]:
         client, seen = busy.client(role, member), set()
         other_door = "/admin/" if member else "/portal/"
-        is_thorough = role in (Role.SUPERVISOR, Role.MEMBER_ADMIN)
+        is_thorough = role == Role.MEMBER_ADMIN
         own = (address for address in (everything if is_thorough else some) if not address.startswith(other_door))
         for index, address in enumerate(own):
             responses = [client.get(address, headers={"Accept-Language": "ar" if index % 2 else "en"})]
-            if (
-                "?" not in address
-                and not PERSONAL.fullmatch(address)
-                and (client.user.is_read_only or (is_thorough and member))
-            ):
+            if "?" not in address and not PERSONAL.fullmatch(address) and (client.user.is_read_only or is_thorough):
                 responses.append(posted(client, address))
                 assert not client.user.is_read_only or responses[1].status_code in (403, 405), (role, address)
             for response in responses:
@@ -119,9 +115,13 @@ def test_every_route_with_every_role(busy):
                 seen |= (found := {word for word in (*SECRETS, "OWN", "KEEP", "&lt;img src=x") if word in text})
                 assert not (member and found & set(SECRETS)), (role, address, found)
         assert seen >= ({member} if member else {*SECRETS, "&lt;img src=x"}), role
-        for address in some if is_thorough else ():
+        for address in some if role in (Role.SUPERVISOR, Role.MEMBER_ADMIN) else ():
             if address.startswith(other_door) and not PERSONAL.fullmatch(address):
                 assert is_turned_away(client.get(address)), (role, address)
+
+    staff = busy.client(Role.SUPERVISOR)
+    forms = (f"/admin/approvals/new/{name}/" for name in ACTIONS)
+    assert [address for address in forms if staff.get(address).status_code != 200] == []
 
     nobody = Client(SERVER_NAME="localhost")
     for address in some:

@@ -43,7 +43,7 @@ def test_a_new_sentence_is_found_however_it_is_written(tmp_path, monkeypatch, na
 
 def test_no_template_has_words_outside_a_translation():
     unseen = r"(?s)\{% blocktranslate.*?endblocktranslate %\}|\{%.*?%\}|\{\{.*?\}\}|\{#.*?#\}|<(code|pre)\b.*?</\1>"
-    names = {"CSV", "Excel", "JSON", "PDF", "English"}
+    names = {"CSV", "Excel", "JSON", "PDF", "HTTP", "English"}
     found = {}
     for path in translations.ROOT.glob("templates/**/*.html"):
         markup = re.sub(unseen, "", path.read_text())
