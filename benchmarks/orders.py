@@ -11,6 +11,7 @@ import selectors
 import socket
 import statistics
 import time
+from collections import deque
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
@@ -28,7 +29,7 @@ from taswiya.servers.processes import HOST, free_port
 
 DAY = date(2040, 1, 2)
 CODES, SYMBOLS = [f"B{number}" for number in range(20)], [f"S{number}" for number in range(10)]
-RUNS = 3
+RUNS, WINDOW = 3, 25
 
 
 class Order(NamedTuple):
@@ -68,8 +69,6 @@ def baseline(bench: Bench, total: int) -> float:
 
 
 class FixClient:
-    """It sends its next order only when the last has been acknowledged."""
-
     def __init__(self, code: str, password: str, port: int) -> None:
         self.code, self.orders, self.numbers = code, orders_of(code), count(1)
         self.socket = socket.create_connection((HOST, port))
@@ -77,7 +76,8 @@ class FixClient:
         self.socket.sendall(self._framed("A", f"98=0|108=300|554={password}|"))
         self.socket.recv(1000)
         self.waiting: list[bytes] = []
-        self.sent_at, self.tail = 0.0, b""
+        self.sent_at: deque[float] = deque()
+        self.tail = b""
 
     def _framed(self, kind: str, fields: str) -> bytes:
         body = f"35={kind}|49={self.code}|56=TASWIYA|34={next(self.numbers)}|52=20400102-08:00:00|{fields}"
@@ -88,21 +88,25 @@ class FixClient:
         self.waiting = [
             self._framed("D", f"11={name}|1=house|55={symbol}|54={1 + (side == 'sell')}|38={units}|40=2|44={price}|")
             for name, symbol, side, units, price in islice(self.orders, total)
-        ][::-1]
+        ]
 
-    def send(self) -> None:
-        self.sent_at = time.perf_counter()
-        self.socket.sendall(self.waiting.pop())
+    def send(self, most: int) -> None:
+        if orders := self.waiting[:most]:
+            del self.waiting[:most]
+            self.sent_at += [time.perf_counter()] * len(orders)
+            self.socket.sendall(b"".join(orders))
 
-    def is_acknowledged(self) -> bool:
-        data = self.tail + (more := self.socket.recv(65536))
+    def acknowledged(self) -> list[float]:
+        """The latencies of the orders that have just been acknowledged."""
+        data, now = self.tail + (more := self.socket.recv(2**20)), time.perf_counter()
         if not more or b"\x01150=8\x01" in data:
-            raise SystemExit(f"An order was not taken: {data!r}")
+            raise SystemExit(f"An order was not taken: {data[:2000]!r}")
         self.tail = data[-6:]
-        return b"\x01150=0\x01" in data
+        return [now - self.sent_at.popleft() for _ in range(data.count(b"\x01150=0\x01"))]
 
 
-def by_fix(clients: list[FixClient], total: int) -> Run:
+def by_fix(clients: list[FixClient], total: int, window: int) -> Run:
+    """Each client keeps `window` orders unacknowledged."""
     latencies: list[float] = []
     with selectors.DefaultSelector() as selector:
         for client in clients:
@@ -110,13 +114,11 @@ def by_fix(clients: list[FixClient], total: int) -> Run:
             selector.register(client.socket, selectors.EVENT_READ, client)
         began = time.perf_counter()
         for client in clients:
-            client.send()
+            client.send(window)
         while len(latencies) < total:
             for key, _ in selector.select():
-                if key.data.is_acknowledged():
-                    latencies.append(time.perf_counter() - key.data.sent_at)
-                    if key.data.waiting:
-                        key.data.send()
+                latencies += (found := key.data.acknowledged())
+                key.data.send(len(found))
     return Run(total / (time.perf_counter() - began), latencies)
 
 
@@ -161,19 +163,24 @@ def main() -> bool:
         with serving(bench.home.path, "--port", port, "--fix-port", fix_port):
             time.sleep(8)  # The engine and the workers finish starting.
             clients = [FixClient(code, password, fix_port) for code, (password, _) in secrets.items()]
-            plain, fix = zip(*((baseline(bench, total // 4), by_fix(clients, total)) for _ in range(RUNS)), strict=True)
+            runs = [
+                (baseline(bench, total // 4), by_fix(clients, total // 4, 1), by_fix(clients, total, WINDOW))
+                for _ in range(RUNS)
+            ]
+            plain, one_by_one, fix = zip(*runs, strict=True)
             api = by_api([token for _, token in secrets.values()], port, total // 20)
         with bench.connect() as database:
             [(stored, contracts)] = database.execute(
                 "SELECT (SELECT count(*) FROM exchange_order), (SELECT count(*) FROM trading_contract)"
             )
-        if stored != RUNS * total + total // 20:
+        if stored != RUNS * (total + total // 4) + total // 20:
             raise SystemExit("Not every acknowledged order was stored.")
         bench.taswiya("verify")
         django.db.connection.close()
     print(f"{stored:,} orders made {contracts:,} contracts.\nBaseline: {statistics.median(plain):,.0f} a second")
     show("By the API", [api])
-    ratio = show("By FIX", list(fix)) / statistics.median(plain)
+    show("By FIX, one at a time", list(one_by_one))
+    ratio = show(f"By FIX, {WINDOW} at a time", list(fix)) / statistics.median(plain)
     return verdict("Orders by FIX, over the baseline", f"{ratio:.2f}", ratio >= 3, "at least 3")
 
 

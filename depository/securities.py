@@ -68,7 +68,7 @@ def check_security(security: Security, changes: Changes) -> None:
     if "currency" in changes and security.has_contracts:
         raise Refusal(
             "currency_in_use",
-            "{symbol} has contracts in {currency}, so its currency cannot change.",
+            "{symbol} has contracts or orders in {currency}, so its currency cannot change.",
             symbol=security.symbol,
             currency=changes["currency"][0],
         )

@@ -114,7 +114,7 @@ class HeldSale(models.Model):
     """A sale that could not be delivered when it was checked, and what became of it."""
 
     class State(models.TextChoices):
-        SUSPENDED = "suspended", _("Suspended")
+        SUSPENDED = "suspended", _("Sale suspended")
         WAITING = "waiting", _("Waiting for a purchase")
         COVERED = "covered", _("Covered")
 

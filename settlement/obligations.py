@@ -33,7 +33,7 @@ SIDE_COLUMNS = (
 )
 DELIVERIES = {
     "pending": _("Pending"),
-    "suspended": _("Suspended"),
+    "suspended": _("Sale suspended"),
     "delayed": _("Delayed"),
     "settled": _("Settled"),
     "cancelled": _("Cancelled"),

@@ -228,7 +228,7 @@ DEFICITS = Listing(
         Field(
             "status",
             _("Status"),
-            choices={"suspended": _("Suspended"), "buying_in": _("Buying in"), **dict(HeldSale.Outcome.choices)},
+            choices={"suspended": _("Sale suspended"), "buying_in": _("Buying in"), **dict(HeldSale.Outcome.choices)},
         ),
         _ACCOUNT,
         CURRENCY,

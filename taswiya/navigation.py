@@ -52,10 +52,10 @@ def _settlement(site: str, first: tuple[object, str, str]) -> dict[str, Any]:
     )
 
 
-def _fund(site: str, *more: tuple[object, str, str]) -> dict[str, Any]:
+def _fund(site: str) -> dict[str, Any]:
     return _group(
         _("Fund"),
-        *more,
+        (_("Standing and collateral"), "badge", f"{site}:members"),
         (_("Requirements"), "shield", f"{site}:requirements"),
         (_("Defaults"), "report", f"{site}:defaults"),
         (_("Buy-ins"), "shopping_cart", f"{site}:buy_ins"),
@@ -94,7 +94,7 @@ CONSOLE_LOOK = _look(
     ),
     _trading("admin", (_("Supervision"), "visibility", "admin:directives")),
     _settlement("admin", (_("Settlement board"), "view_kanban", "admin:board")),
-    _fund("admin", (_("Standing and collateral"), "badge", "admin:members")),
+    _fund("admin"),
     _register("admin"),
     _statements("admin"),
     _group(

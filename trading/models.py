@@ -140,3 +140,20 @@ class RulebookChange(models.Model):
 
     def __str__(self) -> str:
         return str(self.since)
+
+
+class ReferencePrice(models.Model):
+    """A security's latest on a day of the live market. It is the close unless a later contract stands (Amman 15(b))."""
+
+    pk = models.CompositePrimaryKey("trade_date", "security")
+    trade_date = models.DateField()
+    security = unchecked_reference(Security)
+    price = price_field()
+    after = models.BigIntegerField(default=0, help_text="The number of the engine's last contract before it, or 0.")
+    is_by_staff = models.BooleanField(default=False)
+
+    class Meta:
+        triggers = [never_deleted()]
+
+    def __str__(self) -> str:
+        return f"{self.trade_date} {self.security_id}"

@@ -18,6 +18,7 @@ from brokers.members import find_member
 from brokers.models import ApiToken, User
 from brokers.scope import user_of
 from brokers.users import MOST_DAYS, Scope, find_token, issue_token, revoke_token
+from foundation.web.filters import code, equal, one_of
 from foundation.web.forms import check_visible
 from foundation.web.refusals import REFUSAL
 
@@ -99,6 +100,8 @@ class OwnUsers(generics.GenericAPIView[User]):
 class Users(OwnUsers, generics.ListAPIView[User]):
     """All users for staff, and its own for a member's administrator."""
 
+    filters = {"member": code("member__key"), "role": one_of("role", Role.values)}
+
     @extend_schema(request=InvitationSerializer, responses={201: PasswordLinkSerializer, 400: REFUSAL})
     def post(self, request: Request) -> Response:
         """Add a user, who neither proposes nor approves until another person confirms them."""
@@ -161,6 +164,8 @@ class OwnTokens(generics.GenericAPIView[ApiToken]):
 
 class Tokens(OwnTokens, generics.ListAPIView[ApiToken]):
     """Your tokens, and those of the users whom you manage."""
+
+    filters = {"username": equal("user__username")}
 
     @extend_schema(responses={201: IssuedTokenSerializer, 400: REFUSAL})
     def post(self, request: Request) -> Response:

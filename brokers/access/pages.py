@@ -15,24 +15,35 @@ from brokers.access import administration
 from brokers.access.administration import may_confirm, may_manage, tokens_managed_by, users_seen_by
 from brokers.access.forms import InvitationForm, UserForm
 from brokers.access.passwords import password_link
+from brokers.access.roles import Role
 from brokers.models import User
 from brokers.scope import user_of
 from foundation.language import say
-from foundation.messages import Refusal, printable
+from foundation.messages import Refusal
+from foundation.tables.fields import Field, Row
 from foundation.web.forms import refusals_on
-from foundation.web.paging import page_of, render_page
+from foundation.web.lists import Table, render_list
+from foundation.web.paging import render_page
 
 
-def users_page(request: HttpRequest) -> HttpResponse:
+def users_page(request: HttpRequest) -> Any:
     waiting_first = Case(When(handled_at__isnull=False, is_active=True, then=0), default=1)
     users = users_seen_by(user_of(request)).order_by(waiting_first, "-is_active", "-is_staff", "member", "username")
-    if words := printable(request.GET.get("q", "").strip()):
-        users = (
-            users.filter(username__icontains=words)
-            | users.filter(first_name__icontains=words)
-            | users.filter(member__code__iexact=words)
-        )
-    return render_page(request, "brokers/users.html", _("Users"), {"page": page_of(request, users), "words": words})
+    fields = [
+        Field("username", _("Username")),
+        Field("first_name", _("Full name")),
+        Field("member", _("Member"), on_page=user_of(request).is_staff),
+        Field("role", _("Role"), choices=dict(Role.choices)),
+        Field("status", _("Status"), choices={True: _("Active"), False: _("Switched off")}),
+        Field("last_login", _("Last sign-in"), "time"),
+        Field("email", _("email address"), on_page=False),
+    ]
+
+    def row(user: User) -> Row:
+        shown = {name: getattr(user, name) for name in ("username", "first_name", "role", "last_login", "email")}
+        return shown | {"member": user.member and user.member.code, "status": user.is_active}
+
+    return render_list(request, "brokers/users.html", _("Users"), Table("users", fields, users, row), {})
 
 
 def invitation_page(request: HttpRequest) -> HttpResponse:

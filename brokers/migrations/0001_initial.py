@@ -414,7 +414,7 @@ class Migration(migrations.Migration):
                     "status",
                     models.CharField(
                         choices=[
-                            ("pending", "Pending"),
+                            ("pending", "Waiting"),
                             ("delivered", "Arrived"),
                             ("failed", "Failed"),
                             ("cancelled", "Cancelled"),

@@ -57,7 +57,7 @@ class Delivery(models.Model):
     """One event for one address. It commits with its notice. One with no notice is a test."""
 
     class Status(models.TextChoices):
-        PENDING = "pending", _("Pending")
+        PENDING = "pending", _("Waiting")
         DELIVERED = "delivered", _("Arrived")
         FAILED = "failed", _("Failed")
         CANCELLED = "cancelled", _("Cancelled")

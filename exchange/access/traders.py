@@ -6,13 +6,14 @@ from typing import NamedTuple
 
 from brokers.models import Member, User
 from brokers.notices import send_letter
-from depository.models import Account, Security
+from depository.models import HOUSE_ACCOUNT, Account, Security
 from exchange.access.models import Sponsorship, Trader
 from foundation import audit
 from foundation.audit import Actor
 from foundation.market import the_market
 from foundation.messages import Message, Refusal, listing
 from foundation.money import Money
+from foundation.tables.text import code_key
 
 
 class Limits(NamedTuple):
@@ -42,6 +43,8 @@ def _admit(member: Member, name: str, user: User | None, reference: str, on: dat
     earlier = Trader.objects.filter(member=member, name=name).first()
     if earlier and (not earlier.withdrawn_on or earlier.user != user):
         raise Refusal("already_a_trader", "{member} already has a trader {name}.", member=member.code, name=name)
+    own = {"number": HOUSE_ACCOUNT, "kind": Account.Kind.OWN}
+    Account.objects.get_or_create(member=member, key=code_key(HOUSE_ACCOUNT), defaults=own)
     terms = {"user": user, "reference": reference, "approved_on": on, "withdrawn_on": None}
     return Trader.objects.update_or_create(member=member, name=name, defaults=terms)[0]
 

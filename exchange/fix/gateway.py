@@ -74,8 +74,12 @@ class Gateway:
         if self._gone:
             self._orphans |= {name for name, order in floor.orders.items() if order.session_id in self._gone}
             self._gone, self._tried_at = set(), None
-        if self._orphans and floor.is_trading and self._tried_at != (second := floor.now.replace(microsecond=0)):
-            self._tried_at = second
+        if (
+            self._orphans
+            and floor.is_trading
+            and self._tried_at != (moment := (floor.now.replace(microsecond=0), floor.engine.next_alarm))
+        ):
+            self._tried_at = moment
             for name in sorted(self._orphans & floor.orders.keys(), key=int):
                 with suppress(Refusal):
                     floor.apply(Cancel(name, str(floor.orders[name].member_id)), DISCONNECTED)

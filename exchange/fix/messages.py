@@ -21,7 +21,7 @@ _TERMS = {
 _OF_NEW = {"110": "minimum", ORIGIN: "origin", CUSTODIAN: "custodian"}
 _TAGS = {
     "new": {tag: name for tag, name in _TARGET.items() if tag not in ("41", "37")} | _TERMS | _OF_NEW,
-    "amend": _TARGET | _TERMS,
+    "amend": _TARGET | _TERMS | _OF_NEW,
     "cancel": _TARGET,
     "confirm": _TARGET,
 }
@@ -63,12 +63,18 @@ def act_of(message: Fields) -> str:
 def texts_of(act: str, message: Fields, zone: tzinfo) -> dict[str, str]:
     if unsupported := _UNSUPPORTED.intersection(message):
         raise Refusal("not_offered", "Tag {tag} is not supported.", tag=min(unsupported))
+    if VALIDITY in message and message.get("59", "6") != "6":
+        raise Refusal(
+            "conflicting_terms", "{one} cannot go with {other}.", one=VALIDITY, other=f"59={message['59'][:8]}"
+        )
     tags, texts = _TAGS[act], {}
     for tag, value in message.items():
         if tag in tags:
             if tag in _CODES and not (value := _CODES[tag].get(value, "")):
                 raise Refusal("bad_field", "Tag {tag} takes only: {codes}.", tag=tag, codes=", ".join(_CODES[tag]))
             texts[tags[tag]] = value
+    if VALIDITY in message and VALIDITY in tags:
+        texts["validity"] = message[VALIDITY]
     if "40" in tags and ("432" in message or "126" in message):
         texts |= _expiry(message, zone)
     return texts

@@ -214,7 +214,6 @@ class Migration(migrations.Migration):
             fields=[
                 ("date", models.DateField(primary_key=True, serialize=False)),
                 ("rulebook", models.JSONField()),
-                ("references", models.JSONField(help_text="Each symbol's latest reference price.")),
                 ("first_batch", models.BigIntegerField()),
                 ("first_event", models.BigIntegerField()),
                 ("numbered_after", models.BigIntegerField(help_text="Its contracts are numbered on from this.")),

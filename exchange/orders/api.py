@@ -115,7 +115,7 @@ class OneOrder(Entry):
         return Response(_described(order_seen_by(request, id)))
 
     @extend_schema(
-        request=_request_serializer("OrderChange", "amend", "order", "original", "symbol", "side", "account"),
+        request=_request_serializer("OrderChange", "amend", "order", "original", *requests.FIXED),
         responses={200: OrderSerializer, **_REFUSALS},
     )
     def patch(self, request: Request, id: int) -> Response:

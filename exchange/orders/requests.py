@@ -21,19 +21,18 @@ ORIGINS = ("client", "house", "liquidity", "staff", "insider")
 _TERMS = ("quantity", "price", "validity", "trigger", "disclosed", "until", "until_time")
 _TARGET = ("client_order_id", "order", "original")
 # What a FIX message repeats of its order. It is compared, and cannot change.
-_FIXED = ("symbol", "side", "account")
+FIXED = ("symbol", "side", "account", "minimum", "origin", "custodian")
 
 FIELDS = {
-    "new": (
-        *("client_order_id", *_FIXED, "type", *_TERMS, "minimum"),
-        *("origin", "custodian", "counterparty", "other_account"),
-    ),
-    "amend": (*_TARGET, *_FIXED, "type", *_TERMS),
-    "cancel": (*_TARGET, *_FIXED),
-    "confirm": (*_TARGET, *_FIXED),
+    "new": ("client_order_id", *FIXED, "type", *_TERMS, "counterparty", "other_account"),
+    "amend": (*_TARGET, *FIXED, "type", *_TERMS),
+    "cancel": (*_TARGET, *FIXED),
+    "confirm": (*_TARGET, *FIXED),
     "decline": _TARGET,
 }
-NEEDED = dict.fromkeys(FIELDS, ("client_order_id",)) | {"new": ("client_order_id", *_FIXED, "quantity")}
+NEEDED = dict.fromkeys(FIELDS, ("client_order_id",)) | {
+    "new": ("client_order_id", "symbol", "side", "account", "quantity")
+}
 
 
 @dataclass(slots=True)

@@ -117,6 +117,22 @@ def check_means(order: OrderRow, quantity: int, worth: Decimal, floor: Floor, *,
         _check_purchase(order, security, more, sponsorship, floor)
 
 
+def check_new_worth(order: OrderRow, worth: Decimal, floor: Floor) -> None:
+    """For an open order with no price, when the most that it can cost has moved."""
+    if order.side == "buy" and (worth > order._worth or not worth):
+        security, more = floor.registry.securities[order.security_id], order.left * (worth - order._worth)
+        sponsorship = floor.registry.sponsorships.get(order.trader_id or 0)
+        _check_purchase(order, security, more if worth else ZERO, sponsorship, floor)
+
+
+def check_margin_again(order: OrderRow, floor: Floor) -> None:
+    """For an open order to buy."""
+    account = floor.registry.account(order.member_id, order.account)
+    if account and account.kind == Account.Kind.MARGIN:
+        buying = floor.positions.at_home(floor.on_order.by_account[account.pk], floor.trade_date)
+        check_margin_purchase(account, floor.registry.securities[order.security_id], buying, ZERO, floor.registry.clock)
+
+
 def _check_units(order: OrderRow, more: int, floor: Floor) -> None:
     pair = order.source_id, order.security_id
     if more <= (free := floor.positions.units(pair) - floor.on_order.selling[pair]):

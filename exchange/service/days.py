@@ -1,5 +1,6 @@
 """The engine's days: beginning one, moving through its phases, and ending it."""
 
+from collections.abc import Callable
 from contextlib import suppress
 from datetime import date, datetime, time
 
@@ -21,7 +22,7 @@ from trading.capture import MATCHED_PREFIX
 from trading.engine.commands import AddSecurity, Advance, BeginDay, Purge, Restore
 from trading.engine.engine import Engine
 from trading.engine.rulebook_file import rulebook_from
-from trading.models import Amendment
+from trading.models import Amendment, ReferencePrice
 from trading.rules import entries_on, nearest_tick
 
 _HIGHEST_NUMBER = f"""
@@ -55,7 +56,6 @@ def begin(day: date, floor: Floor) -> None:
     floor.day = MarketDay(
         date=day,
         rulebook=entries,
-        references={},
         actions=last.actions if last else [],
         first_batch=floor.last_batch + 1,
         first_event=floor.last_event + 1,
@@ -83,7 +83,7 @@ def list_securities(floor: Floor) -> None:
     assert floor.day is not None
     day, rulebook, unusable = floor.day, floor.engine.rulebook, []
     rights = {action.right_id: action for action in CorporateAction.objects.exclude(right=None)}
-    count = len(floor.board.listed)
+    references = []
     for pk, security in sorted(floor.registry.securities.items()):
         right = rights.get(pk)
         is_over = right and right.rights_until and right.rights_until < day.date
@@ -100,10 +100,9 @@ def list_securities(floor: Floor) -> None:
             unusable.append(security.symbol)
             continue
         floor.board.listed[security.symbol] = pk
-        day.references[security.symbol] = str(rulebook.in_currency(close))
+        references.append(ReferencePrice(trade_date=day.date, security=security, price=rulebook.in_currency(close)))
         floor.follow(events)
-    if count != len(floor.board.listed):
-        floor.batch.chores.append(day.save)
+    floor.batch.chores.append(lambda: ReferencePrice.objects.bulk_create(references))
     floor.batch.chores.append(lambda: _tell_of(unusable))
 
 
@@ -123,7 +122,7 @@ def ends_at(engine: Engine) -> time:
     return max(session[-1][0] for session in engine.rulebook.sessions.values())
 
 
-def advance(floor: Floor, now: datetime, *, for_orders: bool) -> None:
+def advance(floor: Floor, now: datetime, *, for_orders: bool, before_each: Callable[[], None]) -> None:
     """Each phase and expiry happens at its own moment, however late the engine comes to it."""
     assert floor.day is not None
     engine, day = floor.engine, floor.day.date
@@ -131,6 +130,7 @@ def advance(floor: Floor, now: datetime, *, for_orders: bool) -> None:
     has_moved = False
     while (alarm := engine.next_alarm) and alarm <= target:
         floor.now, has_moved = min(now, alarm.replace(tzinfo=now.tzinfo)), True
+        before_each()
         floor.apply(Advance(max(alarm, engine.now).time()))
     floor.now = now
     if for_orders and target > engine.now:

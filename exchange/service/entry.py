@@ -1,12 +1,15 @@
 """Members' requests: new orders, and changes to open ones."""
 
 from collections.abc import Callable
+from copy import copy
 from dataclasses import replace
 from decimal import Decimal
+from functools import partial
 from typing import Any
 
+from depository.securities import note_traded
 from exchange.orders.models import OrderEvent
-from exchange.orders.requests import Answer, Asked, Request, read
+from exchange.orders.requests import FIXED, Answer, Asked, Request, read
 from exchange.service import checks
 from exchange.service.floor import Floor
 from exchange.service.rows import OrderRow
@@ -108,6 +111,9 @@ def _enter(order: OrderRow, request: Request, asked: Asked, floor: Floor) -> Non
     for side in sides:
         floor.batch.entered[side.id] = side
         floor.open(side)
+    if not (security := floor.registry.securities[order.security_id]).has_contracts:
+        floor.batch.chores.append(partial(note_traded, [copy(security)]))  # This fixes its currency.
+        security.has_contracts = True
     floor.follow(events, request)
 
 
@@ -165,8 +171,10 @@ def _target(request: Request, asked: Asked, floor: Floor) -> OrderRow:
 
 
 def _change(order: OrderRow, request: Request, asked: Asked, floor: Floor) -> None:
-    for name in ("symbol", "side", "account"):
-        if (given := getattr(asked, name)) and code_key(given) != code_key(getattr(order, name)):
+    custodian = floor.registry.members[order.custodian_id].code if order.custodian_id else ""
+    for name in FIXED:
+        fixed = custodian if name == "custodian" else getattr(order, name)
+        if (given := getattr(asked, name)) and code_key(str(given)) != code_key(str(fixed)):
             raise Refusal("field_is_fixed", "An order's {field} cannot be changed.", field=name)
     if request.act == "amend":
         _amend(order, request, asked, floor)

@@ -9,7 +9,6 @@ class MarketDay(models.Model):
 
     date = models.DateField(primary_key=True)
     rulebook = models.JSONField()
-    references = models.JSONField(help_text="Each symbol's latest reference price.")
     first_batch = models.BigIntegerField()
     first_event = models.BigIntegerField()
     numbered_after = models.BigIntegerField(help_text="Its contracts are numbered on from this.")

@@ -5,13 +5,11 @@ from functools import partial
 from typing import Any
 
 from brokers.members import the_fund
-from brokers.models import Notice, Suspension
-from brokers.notices import send_letter
-from depository.models import Security
+from brokers.models import Member, Notice, Suspension
+from brokers.notices import draft_notice, post_notices, send_letter
 from exchange.orders.models import Order, OrderEvent
 from exchange.orders.wording import ENDINGS
-from exchange.service import journal
-from exchange.service.checks import worth_of
+from exchange.service import checks, journal, prices
 from exchange.service.floor import Floor
 from exchange.service.positions import Pair
 from exchange.service.rows import OrderRow, columns_of
@@ -20,7 +18,6 @@ from foundation.messages import Message, Refusal
 from settlement.corporate_actions.models import CorporateAction
 from trading.engine.commands import Purge, SetReference
 from trading.models import Amendment, Contract
-from trading.rules import nearest_tick
 
 SUSPENDED = Message("member_suspended", "Withdrawn, since its member was suspended (By-Law 19).")
 NOT_APPROVED = Message("not_a_trader", "Withdrawn, since its trader is no longer approved.")
@@ -33,11 +30,13 @@ NOT_LIVE = Message("market_off", "Withdrawn, since the market is no longer live.
 def review(floor: Floor) -> None:
     if floor.day is not None:
         _withdraw_the_barred(floor)
-        _follow_corporate_actions(floor)
+        _cancel_for_corporate_actions(floor)
+        prices.follow_closes(floor)
         _follow_directives(floor)
         _withdraw_the_uncovered(floor)
         _report_cancelled_contracts(floor)
         _value_orders_without_a_price(floor)
+        _withdraw_beyond_margin(floor)
 
 
 def _withdraw(order: OrderRow, why: Message, floor: Floor) -> None:
@@ -91,7 +90,7 @@ def _follow_directives(floor: Floor) -> None:
             for command in commands:
                 floor.apply(command)
                 if isinstance(command, SetReference):
-                    _keep_reference(command, floor)
+                    prices.keep_reference(command, floor, is_by_staff=True)
             directive.status = Directive.Status.DONE
             if any(isinstance(command, Purge) for command in commands):
                 outcome = Message("purged", "Orders cancelled: {count}", count=f"{count - len(floor.orders):,}")
@@ -101,32 +100,6 @@ def _follow_directives(floor: Floor) -> None:
         floor.batch.chores.append(partial(directive.save, update_fields=["status", "outcome"]))
 
 
-def _follow_corporate_actions(floor: Floor) -> None:
-    """An action has already made its adjusted price the close, which a day that is still to begin starts from."""
-    day, rulebook, status = floor.day, floor.engine.rulebook, CorporateAction.Status
-    assert day is not None
-    new = CorporateAction.objects.filter(status__in=(status.IN_EFFECT, status.COMPLETE)).exclude(pk__in=day.actions)
-    for action in new:
-        security = floor.registry.securities[action.security_id]
-        for order in list(floor.orders.values()) if rulebook.corporate_action_cancels else ():
-            if order.security_id == security.pk and order.trade_date < action.ex_date:
-                _withdraw(order, ENDINGS["corporate_action"], floor)
-        if floor.is_trading and security.close and security.symbol in floor.board.listed:
-            floor.apply(command := SetReference(security.symbol, nearest_tick(security.close, rulebook)))
-            _keep_reference(command, floor)
-        day.actions = [*day.actions, action.pk]
-        floor.batch.chores.append(day.save)
-
-
-def _keep_reference(command: SetReference, floor: Floor) -> None:
-    """It stands as the close until the security trades (Amman 15(b))."""
-    assert floor.day is not None
-    price = floor.engine.rulebook.in_currency(command.price)
-    floor.day.references[command.symbol] = str(price)
-    security = Security.objects.filter(pk=floor.board.listed[command.symbol])
-    floor.batch.chores += [floor.day.save, partial(security.update, close=price)]
-
-
 def _report_cancelled_contracts(floor: Floor) -> None:
     """The cancelled quantity does not go back into the book."""
     day = floor.day
@@ -134,6 +107,8 @@ def _report_cancelled_contracts(floor: Floor) -> None:
     if not (amendments := list(Amendment.objects.filter(pk__gt=day.last_amendment).order_by("id"))):
         return
     for each in amendments:
+        if each.before.get("how") and each.trade_date == day.date:
+            prices.restate_last(floor.registry.securities[each.security_id], floor)
         if each.kind != Amendment.Kind.CORRECTED and each.before.get("how"):
             contract: Any = Contract.objects.get(
                 trade_date=each.trade_date, security=each.security_id, number=each.number
@@ -141,27 +116,55 @@ def _report_cancelled_contracts(floor: Floor) -> None:
             sides = OrderEvent.objects.filter(trade_date=each.trade_date, kind="traded", contract=each.number)
             for row in Order.objects.filter(pk__in=sides.values("order")).values(*columns_of(OrderRow)):
                 floor.record(floor.orders.get(str(row["id"])) or OrderRow(**row), "annulled", contract=contract)
-            floor.batch.chores.append(partial(_tell_the_commission, each))
+            floor.batch.chores.append(partial(_tell_everyone, each))
     day.last_amendment = amendments[-1].pk
     floor.batch.chores.append(day.save)
     floor.board.count_volumes(day.date)
 
 
-def _tell_the_commission(cancellation: Amendment) -> None:
-    """Qatar 4.8.6."""
+def _tell_everyone(cancellation: Amendment) -> None:
+    """Qatar 4.8.6. The reason may name a party, so only the Commission has it."""
     facts = {"number": cancellation.number, "symbol": cancellation.security, "date": cancellation.trade_date}
-    send_letter(
-        the_fund().pk,
-        Message("cancelled", "Contract {number} in {symbol} on {date} was cancelled", **facts),
-        Message("reason", "Reason: {reason}", reason=cancellation.reason),
-        to=Notice.Recipient.COMMISSION,
-    )
+    subject = Message("cancelled", "Contract {number} in {symbol} on {date} was cancelled", **facts)
+    parties = cancellation.before["buyer_id"], cancellation.before["seller_id"]
+    others = Member.objects.filter(kind=Member.Kind.BROKER, terminated_on=None).exclude(pk__in=parties)
+    post_notices([draft_notice(broker.pk, subject, [ENDINGS["purged"]]) for broker in others])
+    reason = Message("reason", "Reason: {reason}", reason=cancellation.reason)
+    send_letter(the_fund().pk, subject, reason, to=Notice.Recipient.COMMISSION)
 
 
 def _value_orders_without_a_price(floor: Floor) -> None:
-    """The upper limit moves with the day and with the reference price."""
-    for order in floor.orders.values():
-        if order.price is None:
+    """The upper limit moves with the day and with the reference price, and a floated price has none."""
+    for order in [order for order in floor.orders.values() if order.price is None]:
+        if (worth := checks.worth_of(None, order.symbol, floor)) != order._worth:
+            try:
+                checks.check_new_worth(order, worth, floor)
+            except Refusal as refusal:
+                _withdraw(order, refusal.message, floor)
+                continue
             floor.count(order, -order.left)
-            order._worth = worth_of(None, order.symbol, floor) or order._worth
+            order._worth = worth
             floor.count(order, order.left)
+
+
+def _withdraw_beyond_margin(floor: Floor) -> None:
+    """Cash may have been taken out, or an agreement or an authorisation ended. The latest orders go first."""
+    for order in reversed([order for order in floor.orders.values() if order.side == "buy"]):
+        try:
+            checks.check_margin_again(order, floor)
+        except Refusal as refusal:
+            _withdraw(order, refusal.message, floor)
+
+
+def _cancel_for_corporate_actions(floor: Floor) -> None:
+    """Qatar 4.3.6. An action has already made its adjusted price the close."""
+    day, status = floor.day, CorporateAction.Status
+    assert day is not None
+    new = CorporateAction.objects.filter(status__in=(status.IN_EFFECT, status.COMPLETE)).exclude(pk__in=day.actions)
+    for action in new:
+        for order in list(floor.orders.values()) if floor.engine.rulebook.corporate_action_cancels else ():
+            if order.security_id == action.security_id and order.trade_date < action.ex_date:
+                _withdraw(order, ENDINGS["corporate_action"], floor)
+        prices.refer_to_close(floor.registry.securities[action.security_id], floor)
+        day.actions = [*day.actions, action.pk]
+        floor.batch.chores.append(day.save)

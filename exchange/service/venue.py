@@ -54,7 +54,7 @@ class Venue:
                     days.end_early(floor)
             review(floor)
         while floor.is_trading or self._begin(now):
-            days.advance(floor, now, for_orders=for_orders)
+            days.advance(floor, now, for_orders=for_orders, before_each=self.fix.cancel_orphans)
             if floor.is_trading:
                 break
         self.fix.cancel_orphans()

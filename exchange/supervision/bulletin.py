@@ -12,8 +12,7 @@ from foundation.bulk import stream_rows
 from foundation.messages import Refusal
 from foundation.money import Money, plain, round_half_up, scale_of
 from foundation.reports import Selection
-from foundation.tables.text import code_key
-from trading.models import Amendment, Contract
+from trading.models import Amendment, Contract, ReferencePrice
 
 MOST_DAYS = 66
 
@@ -47,12 +46,13 @@ def _days(selection: Selection) -> list[MarketDay]:
 
 def prices(selection: Selection) -> Iterator[dict[str, Any]]:
     """A security that did not trade closes at its reference price. Block trades move no price (Amman 14)."""
-    securities = Security.objects.in_bulk(field_name="key")
     for day in _days(selection):
         query, values = _standing().filter(trade_date=day.date).order_by().query.sql_with_params()
         sums = {row["security_id"]: row for row in stream_rows(_SUMS.format(contracts=query), values)}
-        for key, reference in sorted((code_key(symbol), Decimal(text)) for symbol, text in day.references.items()):
-            yield {"date": day.date, **_line(securities[key], reference, sums.get(securities[key].pk, {}))}
+        for each in (
+            ReferencePrice.objects.filter(trade_date=day.date).select_related("security").order_by("security__key")
+        ):
+            yield {"date": day.date, **_line(each.security, each.price, sums.get(each.security_id, {}))}
 
 
 def _line(security: Security, reference: Decimal, sums: dict[str, Any]) -> dict[str, Any]:

@@ -12,6 +12,7 @@ from depository.models import Security
 from exchange.orders.models import OPEN, Order
 from exchange.orders.wording import STATUSES, in_words
 from exchange.service import journal
+from exchange.service.models import MarketDay
 from exchange.state import check_is_live
 from exchange.supervision.models import Directive
 from exchange.supervision.terms import check_percentage
@@ -108,7 +109,8 @@ def _try(command: Command, security: Security) -> None:
         raise Refusal("not_listed", "{symbol} is not traded, since it lacks a segment or a close.", symbol=security)
     close = nearest_tick(security.close, rulebook)
     listed = commands.AddSecurity(security.symbol, security.segment, security.currency, close)
-    for each in (listed, commands.BeginDay(clock.today), commands.Advance(clock.now.time()), command):
+    hour = clock.now.time() if MarketDay.objects.filter(date=clock.today, is_ended=False).exists() else time()
+    for each in (listed, commands.BeginDay(clock.today), commands.Advance(hour), command):
         for event in engine.apply(each):
             if isinstance(event, Refused):
                 raise Refusal.of(in_words(event))

@@ -67,7 +67,7 @@ LISTINGS = (
         lambda selection: list(bulletin.prices(selection)),
         dict,
         dates="date",
-        related=("block_trades", "liquidity_providers"),
+        related=("block_trades", "liquidity_providers", "trading_rules"),
         newest_first=False,
     ),
     Listing(

@@ -1,5 +1,7 @@
 """The standing terms of trading: the Exchange's changes to its rulebook, and members' settlement limits."""
 
+import json
+import tomllib
 from datetime import date
 from decimal import Decimal
 
@@ -14,7 +16,7 @@ from foundation.messages import Message, Refusal
 from foundation.money import Money
 from foundation.rules import Rules
 from trading.models import RulebookChange
-from trading.rules import rulebook_on
+from trading.rules import entries_on, rulebook_on
 
 
 @transaction.atomic
@@ -24,6 +26,11 @@ def change_rulebook(text: str, *, since: date, source: str, by: Actor) -> Messag
         raise Refusal("day_begun", "Trading has already begun on {date}. Choose a later date.", date=begun)
     RulebookChange.objects.create(since=since, text=text, source=source)
     rules = Rules()
+    entries = entries_on(since, rules)
+    if "places" in tomllib.loads(text) or "\\u0000" in json.dumps(entries, default=str):
+        raise Refusal(
+            "bad_rulebook", "A change cannot set places, which open orders rest on, or hold a null character."
+        )
     ends = max(session[-1][0] for session in rulebook_on(since, rules).sessions.values())
     if ends > (close := rules.value("timetable.close", since)):
         raise Refusal(

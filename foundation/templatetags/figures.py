@@ -4,14 +4,19 @@ from decimal import Decimal
 from typing import Any
 
 from django import template
+from django.utils.dates import WEEKDAYS
 from django.utils.html import format_html
+from django.utils.translation import get_language_bidi
 from django.utils.translation import gettext as _
 
 from foundation import language
+from foundation.market import the_market
 from foundation.messages import Message
 from foundation.money import Money
+from foundation.rulebook import DEFINITIONS
 
 register = template.Library()
+_DAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 
 
 def grouped(value: Money | Decimal | int | str) -> str:
@@ -36,4 +41,17 @@ def legal_source(source: str) -> str:
     """The built-in rulebook's sources in the reader's language. Any other is someone's own text."""
     if source == "Market practice":
         return _("Market practice")
-    return _("By-Law") + source.removeprefix("By-Law") if source.startswith("By-Law ") else source
+    if source.startswith("By-Law ") and get_language_bidi():
+        return f"{_('By-Law')} \u2066{source.removeprefix('By-Law ')}\u2069"
+    return source
+
+
+@register.filter
+def rule_value(rule: Any) -> str:
+    """Amounts with their currency, and a yes, a no or a weekday in the reader's language."""
+    key, value = (rule["key"], rule["value"]) if isinstance(rule, dict) else (rule.key, rule.value)
+    if key in DEFINITIONS and DEFINITIONS[key].is_money:
+        return format_html("{} {}", figure(value), the_market().currency)
+    words = {"yes": _("Yes"), "no": _("No"), "none": _("none")}
+    words |= {name: str(WEEKDAYS[number]) for number, name in enumerate(_DAYS)}
+    return format_html("<bdi>{}</bdi>", ", ".join(words.get(part, part) for part in value.split(", ")))

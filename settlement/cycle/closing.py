@@ -16,24 +16,36 @@ from settlement.cycle.schedule import Clock, open_day
 from settlement.models import HeldSale, TradeDay
 from settlement.netting import net_day
 from settlement.trade_days import calendar_rules_from
+from trading.capture import MATCHED_PREFIX
 from trading.models import Contract
 
 # A longer number is a later one, so each number is prefixed with its length. The engine's come after a file's.
-# A close that a corporate action has since adjusted stays as it is.
-_CLOSING_PRICES = """
+# A close that a corporate action or the Exchange has since adjusted stays as it is.
+_CLOSING_PRICES = f"""
+    WITH traded AS (
+        SELECT last.security_id, turn, price FROM (
+            SELECT security_id, max((how IS NOT NULL)::int || chr(length(number)) || number) AS turn
+            FROM trading_contract
+            WHERE trade_date = %(day)s AND NOT is_cancelled AND NOT is_direct AND reverses IS NULL
+                AND how IS DISTINCT FROM 'negotiated'
+            GROUP BY security_id
+        ) last, LATERAL (
+            SELECT price FROM trading_contract contract
+            WHERE (trade_date, contract.security_id, number) = (%(day)s, last.security_id, substr(turn, 3))
+        ) priced
+    ), referred AS (
+        SELECT security_id, CASE WHEN after > 0 THEN 1 || chr(length(number)) || number || '+' ELSE '' END, price
+        FROM trading_referenceprice, concat('{MATCHED_PREFIX}', after) number WHERE trade_date = %(day)s
+    )
     UPDATE depository_security SET close = price
     FROM (
-        SELECT security_id, substr(max((how IS NOT NULL)::int || chr(length(number)) || number), 3) AS number
-        FROM trading_contract
-        WHERE trade_date = %(day)s AND NOT is_cancelled AND NOT is_direct AND reverses IS NULL
-            AND how IS DISTINCT FROM 'negotiated'
-        GROUP BY security_id
-    ) last, LATERAL (
-        SELECT price FROM trading_contract contract
-        WHERE (trade_date, contract.security_id, contract.number) = (%(day)s, last.security_id, last.number)
-    ) priced
-    WHERE id = security_id AND close IS DISTINCT FROM price
-        AND id NOT IN (SELECT security_id FROM settlement_corporateaction WHERE record_date >= %(day)s)
+        SELECT DISTINCT ON (security_id) * FROM (TABLE traded UNION ALL TABLE referred) prices
+        ORDER BY security_id, turn DESC
+    ) latest
+    WHERE id = security_id AND close IS DISTINCT FROM price AND id NOT IN (
+        SELECT security_id FROM settlement_corporateaction WHERE record_date >= %(day)s
+        UNION ALL SELECT security_id FROM trading_referenceprice WHERE trade_date > %(day)s AND is_by_staff
+    )
 """
 
 

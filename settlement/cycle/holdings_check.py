@@ -41,6 +41,7 @@ _IN_DOUBT = f"""
     WHERE outgoing > coalesce(free, 0) + coalesce(to_take, 0)
 """
 # Sales left over from a cut-off go first. A day that has slid goes after those that settle before it.
+# Within a day the engine's go first, since their units were reserved.
 # One that was taken over no longer draws on its seller. It comes from nobody's account, so its buyer's resales wait.
 _NOBODY = 0
 _SALES = f"""
@@ -59,7 +60,7 @@ _SALES = f"""
            trade_date <> ALL(%(no_resale)s::date[]) AND (buyer_decision IS NULL OR buyer_decision = 'accepted'),
            state IS NOT DISTINCT FROM 'suspended'
     FROM sales LEFT JOIN settlement_heldsale held USING (trade_date, security_id, number)
-    ORDER BY turn, trade_date, length(number), number
+    ORDER BY turn, trade_date, how IS NULL, length(number), number
 """
 _STAGE = """
     CREATE TEMPORARY TABLE found (trade_date date, security_id int, number text COLLATE "C", state text)

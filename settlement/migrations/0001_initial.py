@@ -390,7 +390,7 @@ class Migration(migrations.Migration):
                     "state",
                     models.CharField(
                         choices=[
-                            ("suspended", "Suspended"),
+                            ("suspended", "Sale suspended"),
                             ("waiting", "Waiting for a purchase"),
                             ("covered", "Covered"),
                         ],

@@ -48,7 +48,7 @@ def open_demo(home: Home, *, now: datetime, by: Actor, tell: Callable[[str], Non
     run_until(now)
     open_exchange()
     build_correspondence()
-    tell(f"Files to try on the console's upload page are in {home.path / 'samples'}.")
+    tell(f"Files to upload in the console, as trade history, are in {home.path / 'samples'}.")
 
 
 @transaction.atomic

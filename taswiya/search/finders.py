@@ -103,7 +103,7 @@ def _contracts(words: list[str], user: User) -> Iterator[Hit]:
 
 def _notices(words: list[str], user: User) -> Iterator[Hit]:
     """Any by its number, and the latest by their subjects in either language."""
-    notices, number = notices_of(user.member_id).defer("paragraphs"), plain_form(words[0])
+    notices, number = notices_of(user.member_id).defer("paragraphs"), plain_form(words[0]).replace(",", "")
     if len(words) == 1 and re.fullmatch(r"\d{1,15}", number, re.ASCII):
         found = list(notices.filter(pk=number))
     else:

@@ -21,6 +21,9 @@ from taswiya.catalogue import LISTINGS
 from taswiya.web.approvals.access import actions_open_to
 from taswiya.web.links import Followable
 
+# These name a record, so they are shown with no thousands marks.
+_IDS = ("id", "order", "default", "line", "year", "corporate_action")
+
 
 class StatusForm(forms.Form):
     def __init__(self, listing: Listing, data: Any) -> None:
@@ -84,6 +87,8 @@ def _page(listing: Listing, request: HttpRequest) -> HttpResponse:
 
 def _cell(field: Field, row: dict[str, Any]) -> dict[str, Any]:
     value = row[field.name]
+    if field.name in _IDS and field.kind == "count":
+        return {"kind": "id", "value": value and str(value)}
     if not field.is_badge:
         return {"kind": field.kind, "value": field.choices[value]}
     return {"kind": field.kind, "value": value, "label": field.choices.get(value) if field.choices else None}

@@ -9,12 +9,14 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from brokers.listings import Link, action_link
-from brokers.models import User
+from brokers.models import Member, User
 from exchange.margin.calls import unmet_calls
 from foundation.alerts import open_alerts
+from foundation.market import the_market
 from foundation.messages import Message
 from foundation.models import Alert, Load, Proposal
 from foundation.money import Money
+from foundation.tables.text import code_key
 from guarantee_fund.buy_ins.models import BuyIn, Cancellation
 from guarantee_fund.collateral.expiry import expiring
 from guarantee_fund.defaults.statement import open_defaults
@@ -30,7 +32,7 @@ FAILURES_SHOWN_FOR = timedelta(days=3)
 
 
 class Item(NamedTuple):
-    """`facts` are texts, amounts, dates and messages."""
+    """`facts` are members, texts, amounts, dates and messages."""
 
     facts: Sequence[Any]
     remedy: Link
@@ -94,13 +96,14 @@ def _failures() -> Need:
 
 
 def _unpaid(clock: Clock) -> Need:
-    short = [
-        Item([code, amount, when(clock.at("cut_off", cash.due_on))], _PAYMENTS)
-        for cash in board.collections(clock)
-        if cash.is_final
-        for code, amount in cash.unpaid
-    ]
-    return _need(_("Members that have not paid"), short, lambda item: item, _all("board"), is_urgent=True)
+    """Each member once, with all that it lacks for the final nets."""
+    short: dict[str, list[object]] = {}
+    for cash in board.collections(clock):
+        for code, amount in cash.unpaid if cash.is_final else ():
+            short.setdefault(code, [when(clock.at("cut_off", cash.due_on))]).insert(-1, amount)
+    members = Member.objects.in_bulk(map(code_key, short), field_name="key")
+    items = [Item([members.get(code_key(code), code), *facts], _PAYMENTS) for code, facts in short.items()]
+    return _need(_("Members that have not paid"), items, lambda item: item, _all("board"), is_urgent=True)
 
 
 def _approvals(user: User) -> Need:
@@ -116,12 +119,13 @@ def _approvals(user: User) -> Need:
 def _claim(claim: Claim) -> Item:
     lodge = action_link(_("Lodge a guarantee"), "lodge_guarantee", member=claim.member.code)
     return Item(
-        [claim.member.code, claim.get_kind_display(), claim.due_on], _PAYMENTS if claim.kind == "cash" else lodge
+        [claim.member, claim.get_kind_display(), Money(claim.amount, the_market().currency), claim.due_on],
+        _PAYMENTS if claim.kind == "cash" else lodge,
     )
 
 
 def _payout(payout: Payout) -> Item:
-    facts = [payout.member.code, Money(payout.amount, payout.currency), payout.get_status_display()]
+    facts = [payout.member, Money(payout.amount, payout.currency), payout.get_status_display()]
     if payout.status == Payout.Status.WAITING:
         return Item(facts, action_link(_("Change the IBAN"), "change_iban", member=payout.member.code))
     return Item(facts, action_link(_("Send again"), "send_payout_again", payout=payout.pk))
@@ -157,7 +161,7 @@ def _of_the_fund(clock: Clock) -> Iterator[Need]:
     yield _need(
         _("Open defaults"),
         open_defaults().select_related("member"),
-        lambda case: Item([case.member.code, case.get_cause_display(), case.opened_on], _details("default", case.pk)),
+        lambda case: Item([case.member, case.get_cause_display(), case.opened_on], _details("default", case.pk)),
         _all("defaults"),
         is_urgent=True,
     )
@@ -165,7 +169,7 @@ def _of_the_fund(clock: Clock) -> Iterator[Need]:
         _("Guarantees about to expire"),
         expiring(clock).select_related("member").order_by("expires_on"),
         lambda each: Item(
-            [each.member.code, each.bank, each.expires_on],
+            [each.member, each.bank, each.expires_on],
             action_link(_("Renew"), "renew_guarantee", guarantee=each.pk),
         ),
         _all("guarantees", status="expiring"),
@@ -173,14 +177,14 @@ def _of_the_fund(clock: Clock) -> Iterator[Need]:
     yield _need(
         _("Open buy-ins"),
         BuyIn.objects.filter(closed_on=None).select_related("member", "sale__security"),
-        lambda case: Item([case.member.code, case.sale.security.symbol], _details("buy_in", case.pk)),
+        lambda case: Item([case.member, case.sale.security.symbol], _details("buy_in", case.pk)),
         _all("buy_ins", status="buying_in"),
     )
     yield _need(
         _("Requests for compensation"),
         Cancellation.objects.filter(status=Cancellation.Status.REQUESTED).select_related("member"),
         lambda each: Item(
-            [each.member.code, each.grounds], action_link(_("Decide"), "decide_compensation", cancellation=each.pk)
+            [each.member, each.grounds], action_link(_("Decide"), "decide_compensation", cancellation=each.pk)
         ),
         _all("cancellations", status="requested"),
     )

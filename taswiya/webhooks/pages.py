@@ -1,3 +1,5 @@
+from typing import Any
+
 from django.contrib import messages
 from django.db.models import OuterRef, Subquery
 from django.http import HttpRequest, HttpResponse
@@ -9,27 +11,36 @@ from django.utils.translation import gettext as _
 from brokers.scope import user_of
 from brokers.webhooks import endpoints
 from brokers.webhooks.actions import AddWebhook
-from brokers.webhooks.models import Delivery
+from brokers.webhooks.models import Delivery, Webhook
 from foundation.approvals import proposals_of
 from foundation.language import say
 from foundation.messages import Refusal
 from foundation.models import Proposal
+from foundation.tables.fields import Field, Row
+from foundation.web.lists import Table, render_list
 from foundation.web.paging import page_of, render_page
 from taswiya.tasks import start_webhooks
 from taswiya.webhooks.access import may_remove, webhook_to_manage
 
 
-def webhooks_page(request: HttpRequest) -> HttpResponse:
+def webhooks_page(request: HttpRequest) -> Any:
     user = user_of(request)
     latest = Delivery.objects.filter(webhook=OuterRef("pk")).values("status")[:1]
-    page = page_of(request, endpoints.webhooks_of(user.member_id).annotate(latest=Subquery(latest)))
-    context = {
-        "page": page,
-        "rows": [(webhook, webhook.latest and Delivery.Status(webhook.latest)) for webhook in page],
-        "asked": proposals_of(user.member_id).filter(action=AddWebhook.name, status=Proposal.Status.OPEN),
-        "may_ask": may_remove(user),
-    }
-    return render_page(request, "webhooks/list.html", _("Webhooks"), context)
+    fields = [
+        Field("member", _("Member"), on_page=user.is_staff),
+        Field("url", _("Webhook address")),
+        Field("status", _("Status"), choices=dict(Webhook.Status.choices)),
+        Field("latest", _("Latest delivery"), choices=dict(Delivery.Status.choices)),
+        Field("approved_by", _("Approved by")),
+    ]
+
+    def row(webhook: Any) -> Row:
+        shown = {name: getattr(webhook, name) for name in ("url", "status", "approved_by")}
+        return shown | {"member": webhook.member.code, "latest": webhook.latest and Delivery.Status(webhook.latest)}
+
+    table = Table("webhooks", fields, endpoints.webhooks_of(user.member_id).annotate(latest=Subquery(latest)), row)
+    asked = proposals_of(user.member_id).filter(action=AddWebhook.name, status=Proposal.Status.OPEN)
+    return render_list(request, "webhooks/list.html", _("Webhooks"), table, {"asked": asked})
 
 
 def webhook_page(request: HttpRequest, number: int) -> HttpResponse:

@@ -48,6 +48,7 @@ def trade(folder):
 
 def enter_orders(market):
     market.set_rule("market.live", "yes", "2026-12-02")
+    market.set_rule("market.live", "no", "2026-12-03")
     rival = {"member": "RIVAL", "trader": "RivalName"}
     user = User.objects.create_user("RivalName", role="member", member=market.member("RIVAL"))
     issue_token(user, label=f"RivalName {MARKUP}", by=OPERATOR)

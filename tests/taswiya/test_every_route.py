@@ -15,6 +15,7 @@ from django.urls.resolvers import RoutePattern
 from brokers.access.roles import MEMBERS_ROLES, Role
 from foundation.bulk import run_sql
 from taswiya.catalogue import ACTIONS, REPORTS
+from taswiya.web.approvals.access import actions_open_to
 from tests.market import TODAY
 from tests.taswiya.rivals import MARKUP, ON, SECRETS
 
@@ -100,6 +101,7 @@ def test_every_route_with_every_role(busy):
     visitors = [(role, "OWN" if role in MEMBERS_ROLES else None) for role in Role]
     for role, member in [*visitors, (Role.MEMBER, "KEEP")]:
         client, seen = busy.client(role, member), set()
+        may = set(actions_open_to(client.user))
         other_door = "/admin/" if member else "/portal/"
         is_thorough = role == Role.MEMBER_ADMIN
         own = (address for address in (everything if is_thorough else some) if not address.startswith(other_door))
@@ -111,6 +113,7 @@ def test_every_route_with_every_role(busy):
             for response in responses:
                 assert response.status_code < 500, (role, address)
                 text = body(response)
+                assert set(re.findall(r'href="\S*/approvals/new/(\w+)/', text)) <= may, (role, address)
                 assert MARKUP not in text or "html" not in response["Content-Type"], (role, address)
                 seen |= (found := {word for word in (*SECRETS, "OWN", "KEEP", "&lt;img src=x") if word in text})
                 assert not (member and found & set(SECRETS)), (role, address, found)

@@ -17,7 +17,16 @@ from tests.market import TODAY, TestMarket, day
 from tests.snapshots import copy_of
 from tests.taswiya.rivals import ON, trade, trade_and_settle
 
-HAND_WRITTEN = ("nets/", f"nets/contracts/?date={TODAY}&", f"custody/?date={TODAY}&", "holdings/", "accounts/")
+HAND_WRITTEN = (
+    "users/",
+    "tokens/",
+    "webhooks/",
+    "nets/",
+    f"nets/contracts/?date={TODAY}&",
+    f"custody/?date={TODAY}&",
+    "holdings/",
+    "accounts/",
+)
 HAND_WRITTEN += ("requirements/", "requirements/?from=2020-01-01&", "approvals/", "files/")
 REGISTERS = [model._meta.label_lower.replace(".", "/") + "/" for model in admin.site._registry]
 LISTS = [
@@ -166,7 +175,7 @@ def test_one_brokers_requirements_over_time_carry_the_other_kind_forward(traded)
 
 def test_every_listings_amounts_have_a_currency():
     def lacks_one(listing):
-        has_amounts = any(each.kind == "amount" for each in listing.fields)
+        has_amounts = any(each.kind == "amount" and not str(each.label).endswith("%") for each in listing.fields)
         return has_amounts and not listing.in_market_currency and "currency" not in [f.name for f in listing.fields]
 
     assert [name for name, listing in LISTINGS.items() if lacks_one(listing)] == []

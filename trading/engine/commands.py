@@ -145,6 +145,14 @@ class SetReference(NamedTuple):
     price: int
 
 
+class SetLast(NamedTuple):
+    """The day's first and last prices once a trade has been cancelled. With no trade left, `opening` is None."""
+
+    symbol: str
+    opening: int | None
+    last: int
+
+
 class AdjustReference(NamedTuple):
     symbol: str
     action: CorporateAction
@@ -193,6 +201,7 @@ Command = (
     | Advance
     | SetStatus
     | SetReference
+    | SetLast
     | AdjustReference
     | FloatPrice
     | SetThresholds

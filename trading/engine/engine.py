@@ -27,6 +27,7 @@ _HANDLERS: dict[type, Callable[[Any, Market], None]] = {
     commands.SetStatus: supervision.set_status,
     commands.SetReference: supervision.set_reference,
     commands.AdjustReference: supervision.adjust_reference,
+    commands.SetLast: supervision.set_last,
     commands.FloatPrice: supervision.float_price,
     commands.SetThresholds: supervision.set_thresholds,
     commands.Purge: supervision.purge,

@@ -11,6 +11,7 @@ from trading.engine.commands import (
     AdjustReference,
     FloatPrice,
     Purge,
+    SetLast,
     SetReference,
     SetStatus,
     SetThresholds,
@@ -72,6 +73,13 @@ def _reopen(market: Market, due: tuple[Listing, datetime]) -> None:
 def set_reference(command: SetReference, market: Market) -> None:
     listing = market.listing(command.symbol)
     _refer_to(checks.check_tick(command.price, market), listing, market)
+
+
+def set_last(command: SetLast, market: Market) -> None:
+    listing = market.listing(command.symbol)
+    opening = None if command.opening is None else checks.check_tick(command.opening, market)
+    listing.opening, listing.last = opening, checks.check_tick(command.last, market)
+    publish(listing, market)
 
 
 def adjust_reference(command: AdjustReference, market: Market) -> None:

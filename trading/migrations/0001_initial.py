@@ -226,6 +226,36 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
+            name="ReferencePrice",
+            fields=[
+                (
+                    "pk",
+                    models.CompositePrimaryKey(
+                        "trade_date", "security", blank=True, editable=False, primary_key=True, serialize=False
+                    ),
+                ),
+                ("trade_date", models.DateField()),
+                ("price", models.DecimalField(decimal_places=6, max_digits=15)),
+                (
+                    "after",
+                    models.BigIntegerField(
+                        default=0, help_text="The number of the engine's last contract before it, or 0."
+                    ),
+                ),
+                ("is_by_staff", models.BooleanField(default=False)),
+                (
+                    "security",
+                    models.ForeignKey(
+                        db_constraint=False,
+                        db_index=False,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="+",
+                        to="depository.security",
+                    ),
+                ),
+            ],
+        ),
+        migrations.CreateModel(
             name="RulebookChange",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
@@ -293,6 +323,21 @@ class Migration(migrations.Migration):
                     operation="UPDATE",
                     pgid="pgtrigger_only_by_amendment_0806e",
                     table="trading_contract",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="referenceprice",
+            trigger=pgtrigger.compiler.Trigger(
+                name="never_deleted",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION '% is not allowed on %', TG_OP, TG_TABLE_NAME USING ERRCODE = 'restrict_violation';",
+                    hash="a063246a03f5dfe0bf1cdfd8fcfc6c6bd768e4b8",
+                    level="STATEMENT",
+                    operation="DELETE OR TRUNCATE",
+                    pgid="pgtrigger_never_deleted_3c37c",
+                    table="trading_referenceprice",
                     when="BEFORE",
                 ),
             ),
