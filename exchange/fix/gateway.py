@@ -2,6 +2,7 @@
 
 import hmac
 from collections import defaultdict
+from collections.abc import Callable
 from contextlib import suppress
 from datetime import UTC, datetime
 from typing import TYPE_CHECKING, Any
@@ -227,7 +228,12 @@ class Gateway:
         sessions, self.changed = self.changed, {}
         return [session.unsaved() for session in sessions]
 
-    def flush(self) -> None:
-        links, self.written, self._sent_at = self.written, {}, ""
-        for link in links:
-            link.flush()
+    def take_output(self) -> Callable[[], None]:
+        """What has been said so far, to be written when its batch has committed."""
+        writes, self.written, self._sent_at = [link.take_output() for link in self.written], {}, ""
+
+        def write_all() -> None:
+            for write in writes:
+                write()
+
+        return write_all

@@ -4,6 +4,7 @@ import asyncio
 import time
 from collections import deque
 from collections.abc import Callable
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from exchange.fix.wire import Fields, NotFixError, cut_messages
@@ -60,9 +61,13 @@ class Link(asyncio.Protocol):
         self._gateway.ready[self] = None
         self._wake()
 
-    def flush(self) -> None:
+    def take_output(self) -> Callable[[], None]:
+        data, self.outbox = b"".join(self.outbox), []
+        return partial(self._write, data, self.is_closing)
+
+    def _write(self, data: bytes, closes: bool) -> None:
         """A client that does not read is dropped. It loses nothing, since it can ask for its reports again."""
-        transport, data, self.outbox = self._transport, b"".join(self.outbox), []
+        transport = self._transport
         if self.is_lost:
             return
         if transport.get_write_buffer_size() > MOST_UNSENT_BYTES:
@@ -71,7 +76,7 @@ class Link(asyncio.Protocol):
         if data:
             self.sent_at = time.monotonic()
             transport.write(data)
-        if self.is_closing:
+        if closes:
             transport.close()
         elif self._is_paused and not self.inbox:
             self._is_paused = False

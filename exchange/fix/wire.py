@@ -10,6 +10,7 @@ LONGEST_BODY = 8192
 
 _START = b"8=FIX.4.4\x019="
 _HEAD = re.compile(rb"8=FIX\.4\.4\x019=0*(\d{1,6})\x01")
+_FIELD = re.compile("([^=\x01]*)=([^\x01]*)")
 _TRAILER = len("10=000\x01")
 _PLAIN = str.maketrans({"“": '"', "”": '"', "–": "-", "×": "x", "…": "...", SOH: " ", "\n": " "})
 
@@ -46,7 +47,7 @@ def cut_messages(buffer: bytearray) -> list[Fields]:
 
 
 def _fields(body: str) -> Fields:
-    pairs = [part.partition("=")[::2] for part in body.split(SOH)]
+    pairs = _FIELD.findall(body)
     fields = dict(pairs)
     fields.pop(REPEATED, None)
     if len(fields) < len(pairs):

@@ -166,7 +166,7 @@ class QuoteSerializer(serializers.Serializer[Any]):
 
 
 class Quotes(ReportRows):
-    """Each security's prices and five best levels, without hidden quantity. They are up to a quarter second old."""
+    """Each security's prices and five best levels, without hidden quantity. They are published a few times a second."""
 
     serializer_class = QuoteSerializer
     row = staticmethod(quote_row)

@@ -145,10 +145,17 @@ def _command(order: OrderRow, other: OrderRow, floor: Floor) -> Command:
         parties = str(order.counterparty_id), account, "" if other is order else other_account
         return Declare(name, order.symbol, member, order.side, order.quantity, price, *parties)
     given: Any = order.type, order.validity, _units(order.trigger, floor), order.disclosed, order.minimum
-    terms = Terms(*given)._replace(until=order.until, until_time=order.until_time)
+    given += order.until, order.until_time
     origin: Any = "house" if order.origin == "liquidity" else order.origin
     return New(
-        name, order.symbol, member, order.side, order.quantity, price, PLAIN if terms == PLAIN else terms, origin
+        name,
+        order.symbol,
+        member,
+        order.side,
+        order.quantity,
+        price,
+        PLAIN if given == PLAIN else Terms(*given),
+        origin,
     )
 
 

@@ -60,10 +60,11 @@ class Floor:
     def trade_date(self) -> date:
         return self.day.date if self.day and not self.day.is_ended else self.now.date()
 
-    def commit(self) -> None:
-        self.batch.commit(self.last_batch + 1)
-        self.last_batch += bool(self.batch.commands)
-        self.batch = Batch()
+    def take_batch(self) -> tuple[Batch, int]:
+        """All since the last, with its number in the journal. The caller must store it or stop."""
+        batch, number, self.batch = self.batch, self.last_batch + 1, Batch()
+        self.last_batch += bool(batch.commands)
+        return batch, number
 
     def ask(self, command: Command) -> list[said.Event]:
         """The caller goes on to `follow` the events."""

@@ -12,8 +12,8 @@ from trading.engine.commands import PLAIN, Command, New, Terms
 _KINDS = {kind.__name__: kind for kind in get_args(Command)}
 
 
-def as_json(value: object) -> str:
-    return orjson.dumps(value, default=_plain).decode()
+def as_json(value: object) -> bytes:
+    return orjson.dumps(value, default=_plain)
 
 
 def _plain(value: object) -> object:
@@ -25,7 +25,7 @@ def _plain(value: object) -> object:
 
 
 def written(commands: Sequence[Command]) -> str:
-    return as_json([(type(command).__name__, *command) for command in commands])
+    return as_json([(type(command).__name__, *command) for command in commands]).decode()
 
 
 def commands_in(text: str) -> Iterator[Command]:

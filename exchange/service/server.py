@@ -26,7 +26,7 @@ LEASE_SECONDS = 0.05
 PAUSE_SECONDS = 0.003
 # PostgreSQL ends the session of an engine that has hung, or whose host has gone, and so lets the next one in.
 SILENCE = "20s"
-MOST_IN_A_BATCH = 500
+MOST_IN_A_BATCH = 160
 
 
 Visitor = Callable[[Venue], None]
@@ -58,7 +58,8 @@ def serve(
     if run_sql("SHOW synchronous_commit") == [("off",)]:
         run_sql("SET synchronous_commit = on")
     connection.connection.prepare_threshold = 0
-    server = Server(Venue(rehearses=rehearses), address, tell, visitor)
+    server = Server(venue := Venue(rehearses=rehearses), address, tell, visitor)
+    connection.execute_wrappers.append(venue.pipeline)
     run_sql(f"LISTEN {REQUESTS}")
     clear_alert(NO_ENGINE)
     tell("The engine is active.")
@@ -82,12 +83,13 @@ class Server:
 
     def turn(self) -> None:
         venue = self._venue
+        if venue.fix.links:
+            self._sleep(0)
         self._collect()
         if not self._has_work:
+            venue.pipeline.finish()
             self._sleep(PAUSE_SECONDS if self._leased_at else IDLE_SECONDS)
             self._collect()
-        elif venue.fix.links:
-            self._sleep(0)
         has_work = self._has_work
         if self._leased_at or self._take_lock(waits=has_work):
             venue.keep_time(for_orders=has_work)
@@ -99,7 +101,7 @@ class Server:
         if (now := time.monotonic()) > self._next_chores:
             self._next_chores = now + 0.5
             self._do_chores(now)
-        venue.commit()
+        venue.commit(overlaps=True)
         if self._leased_at and (not has_work or time.monotonic() - self._leased_at > LEASE_SECONDS):
             self._let_go()
 
@@ -152,6 +154,7 @@ class Server:
         floor.batch.answers[ANSWERS + waiting.token] = written(answer)
 
     def _do_chores(self, now: float) -> None:
+        self._venue.pipeline.finish()
         while self._waiting and now > self._waiting[0].deadline:
             self._answer(self._waiting.popleft())
         self._seen = {token: deadline for token, deadline in self._seen.items() if now < deadline + 60}

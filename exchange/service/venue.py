@@ -7,6 +7,7 @@ from exchange.fix.gateway import Gateway
 from exchange.orders.requests import Answer, Request
 from exchange.service import days, entry
 from exchange.service.floor import Floor
+from exchange.service.pipeline import Pipeline
 from exchange.service.rate import RateLimit
 from exchange.service.recovery import recover
 from exchange.service.review import review
@@ -16,6 +17,7 @@ from foundation.locks import TURNS
 from foundation.messages import Message, Refusal
 
 QUOTE_SECONDS = 0.25
+WORTH_OVERLAPPING = 40
 _STATE = f"SELECT last_value + is_called::int, present FROM {TURNS}, foundation_market"
 
 
@@ -26,11 +28,12 @@ class Venue:
         self.rehearses = rehearses
         self.fix = Gateway(self)
         self.floor = Floor(self.fix.report)
+        self.pipeline = Pipeline()
         self._rate = RateLimit()
         self._turn = -1
         self._present = self.floor.registry.clock.now
         self._is_reviewed = False
-        self._published = 0.0
+        self._next_quotes = 0.0
         recover(self.floor)
 
     def look(self) -> None:
@@ -83,12 +86,22 @@ class Venue:
         assert isinstance(most, int)
         self._rate.check(request.member_id, request.act == "cancel", most, time.monotonic())
 
-    def commit(self, *, publishes: bool = False) -> None:
-        """Only now is anything sent. Quotes go a few times a second, since they are the dearest part."""
+    def commit(self, *, publishes: bool = False, overlaps: bool = False) -> None:
+        """Nothing is sent until it has committed, which with `overlaps` may be after this returns.
+
+        Quotes go a few times a second, since they are the dearest part.
+        """
         floor = self.floor
-        if floor.board.stale and (publishes or time.monotonic() - self._published > QUOTE_SECONDS):
-            self._published = time.monotonic()
+        if floor.board.stale and (publishes or time.monotonic() > self._next_quotes):
+            began = time.monotonic()
             floor.board.publish(floor)
+            # Deep books are slow to sum, and then quotes wait longer, so that they take a fiftieth of the time.
+            self._next_quotes = began + max(QUOTE_SECONDS, 50 * (time.monotonic() - began))
         floor.batch.fix = self.fix.unsaved()
-        floor.commit()
-        self.fix.flush()
+        (batch, number), tell = floor.take_batch(), self.fix.take_output()
+        if overlaps and len(batch.commands) >= WORTH_OVERLAPPING and not batch.chores:
+            self.pipeline.send(*batch.write(number), then=tell)
+        else:
+            self.pipeline.finish()
+            batch.commit(number)
+            tell()

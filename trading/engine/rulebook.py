@@ -94,5 +94,6 @@ class Rulebook:
 
     def in_units(self, price: Decimal) -> Any:
         """A fraction is left where the price is finer than any tick, and the engine then refuses it."""
-        units = Fraction(price) * 10**self.places
-        return int(units) if units.denominator == 1 else units
+        above, below = price.as_integer_ratio()
+        above *= 10**self.places
+        return Fraction(above, below) if above % below else above // below
