@@ -3,9 +3,8 @@
 from typing import Any
 
 from django.contrib import messages
-from django.http import HttpRequest, HttpResponse
+from django.http import FileResponse, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
-from django.utils.http import content_disposition_header
 from django.utils.translation import gettext as _
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema
@@ -23,6 +22,7 @@ from brokers.scope import user_of
 from foundation.language import say
 from foundation.messages import Refusal
 from foundation.web.api import FileView, Sentence
+from foundation.web.attachments import attachment
 from foundation.web.paging import render_page
 
 
@@ -93,8 +93,7 @@ class Acknowledgement(APIView):
 
 class Letter(FileView):
     @extend_schema(responses={(200, "application/pdf"): OpenApiTypes.BINARY})
-    def get(self, request: Request, id: int) -> HttpResponse:
+    def get(self, request: Request, id: int) -> FileResponse:
         """A notice as a PDF, in Arabic and English."""
         letter = letter_of(_open(request, id, Receipt.Way.LETTER))
-        name = content_disposition_header(True, f"notice-{id}.pdf")
-        return HttpResponse(letter, content_type="application/pdf", headers={"Content-Disposition": name})
+        return attachment(f"notice-{id}.pdf", lambda out: out.write(letter))

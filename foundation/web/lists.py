@@ -5,7 +5,6 @@ from dataclasses import dataclass, field, replace
 from datetime import datetime
 from decimal import Decimal
 from functools import partial
-from tempfile import TemporaryFile
 from typing import IO, Any
 
 from django.contrib import messages
@@ -22,6 +21,7 @@ from foundation.tables.fields import Field, Row
 from foundation.tables.text import code_key, folded
 from foundation.tables.writer import CONTENT_TYPES, Report, as_text, write_report
 from foundation.web import paging
+from foundation.web.attachments import attachment
 from foundation.web.forms import plain_number
 
 FORMS = ("csv", "xlsx", "json", "pdf")
@@ -166,17 +166,6 @@ def _headings(fields: Sequence[Field]) -> tuple[str, ...]:
     )
 
 
-def attachment(name: str, form: str, write: Callable[[IO[bytes]], object]) -> FileResponse:
-    file = TemporaryFile()  # noqa: SIM115 The response closes it.
-    try:
-        write(file)
-    except Refusal:
-        file.close()
-        raise
-    file.seek(0)
-    return FileResponse(file, as_attachment=True, filename=f"{name}.{form}", content_type=CONTENT_TYPES[form])
-
-
 def export(table: Table, title: str, form: str) -> FileResponse:
     """Every row, under the page's headings. JSON has the fields' names, and a PDF only the page's columns."""
     fields = table.shown if form == "pdf" else table.fields
@@ -189,7 +178,7 @@ def export(table: Table, title: str, form: str) -> FileResponse:
         out.write("\ufeff".encode() if form == "csv" else b"")
         write_report(report, form, out)
 
-    return attachment(table.name, form, write)
+    return attachment(f"{table.name}.{form}", write, CONTENT_TYPES[form])
 
 
 def render_list(request: HttpRequest, template: str, title: str, table: Table | None, context: dict[str, Any]) -> Any:

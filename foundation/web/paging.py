@@ -1,4 +1,4 @@
-"""Pages of rows, on screen and in the API."""
+"""Pages of rows, on screen."""
 
 from collections.abc import Callable
 from contextlib import suppress
@@ -8,20 +8,13 @@ from django.core.paginator import Page, Paginator
 from django.db.models import QuerySet
 from django.http import HttpRequest
 from django.template.response import TemplateResponse
-from rest_framework.pagination import PageNumberPagination
 
 from foundation.bulk import SqlRows, run_sql
 
 # Counting stops here, unless a later page is asked for.
 MOST_COUNTED = 50_000
-ORPHANS = 10
+PAGE_SIZE, ORPHANS = 100, 10
 _LAST_PAGE = 10**7
-
-
-class Pages(PageNumberPagination):
-    page_size = 100
-    page_size_query_param = "page_size"
-    max_page_size = 5000
 
 
 def count_up_to(rows: Any, most: int) -> int:
@@ -35,7 +28,7 @@ def count_up_to(rows: Any, most: int) -> int:
 def most_counted(request: HttpRequest, parameter: str = "page") -> int:
     """Far enough to know whether a page follows the one asked for."""
     with suppress(ValueError):
-        return max(MOST_COUNTED, (min(int(request.GET.get(parameter, 1)), _LAST_PAGE) + 1) * Pages.page_size)
+        return max(MOST_COUNTED, (min(int(request.GET.get(parameter, 1)), _LAST_PAGE) + 1) * PAGE_SIZE)
     return MOST_COUNTED
 
 
@@ -43,7 +36,7 @@ class CappedPaginator(Paginator[Any]):
     """`more_than` is the number at which counting stopped, if it did."""
 
     def __init__(self, rows: Any, most: int, count: int | None = None) -> None:
-        super().__init__(rows, Pages.page_size, orphans=ORPHANS)
+        super().__init__(rows, PAGE_SIZE, orphans=ORPHANS)
         self.count = count_up_to(rows, most + 1) if count is None else count
         self.more_than = most if self.count > most and not isinstance(rows, list | tuple) else None
 

@@ -2,8 +2,7 @@
 
 from typing import Any
 
-from django.http import HttpRequest, HttpResponse
-from django.utils.http import content_disposition_header
+from django.http import FileResponse, HttpRequest, HttpResponse
 from django.utils.translation import gettext as _
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema
@@ -17,6 +16,7 @@ from brokers.scope import SELECTION_PARAMETERS, SelectionForm, requested_selecti
 from foundation.language import say
 from foundation.tables.writer import CONTENT_TYPES
 from foundation.web.api import FileView
+from foundation.web.attachments import attachment
 from foundation.web.paging import render_page
 from taswiya.rest.errors import ROOT
 from taswiya.rest.overview import requested_member
@@ -82,14 +82,11 @@ class StatementFile(FileView):
     form = "pdf"
 
     @extend_schema(parameters=SELECTION_PARAMETERS, responses={(200, "*/*"): OpenApiTypes.BINARY})
-    def get(self, request: Request) -> HttpResponse:
+    def get(self, request: Request) -> FileResponse:
         """The statement as a file, in the language of `Accept-Language`. Its figures link to pages."""
         site = "admin" if user_of(request).is_staff else "portal"
         locate = on_site(site, request.build_absolute_uri("/").rstrip("/"))
         statement = draw_up(requested_member(request), requested_selection(request), locate)
         name = f"statement-{statement.member.code}-{statement.first}-{statement.last}.{self.form}"
-        return HttpResponse(
-            (as_pdf if self.form == "pdf" else as_workbook)(statement),
-            content_type=CONTENT_TYPES[self.form],
-            headers={"Content-Disposition": content_disposition_header(True, name)},
-        )
+        content = (as_pdf if self.form == "pdf" else as_workbook)(statement)
+        return attachment(name.replace("/", "-"), lambda out: out.write(content), CONTENT_TYPES[self.form])

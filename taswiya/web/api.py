@@ -25,13 +25,13 @@ from foundation.market import the_market
 from foundation.models import Load
 from foundation.tables.options import DATE_ORDERS, DECIMAL_MARKS
 from foundation.tables.writer import CONTENT_TYPES, write_report
-from foundation.web.api import MessageSerializer
+from foundation.web.api import FileView, MessageSerializer
+from foundation.web.attachments import attachment
 from foundation.web.filters import one_of, period
 from foundation.web.refusals import REFUSAL, check_form
 from taswiya.catalogue import OWN_REPORTS, PUBLIC_REPORTS, REPORTS
 from taswiya.timetable import upcoming
 from taswiya.verification import verify
-from taswiya.web.documents import FileView, attachment
 from taswiya.web.public import is_ticking
 from taswiya.web.upload import KINDS, UploadForm
 

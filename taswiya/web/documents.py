@@ -1,9 +1,7 @@
 """Files by the API: the outbox's, statements, scans, and an upload that awaits approval."""
 
-from collections.abc import Callable
 from functools import partial
-from tempfile import TemporaryFile
-from typing import IO, Any
+from typing import Any
 
 from django.http import FileResponse
 from django.shortcuts import get_object_or_404
@@ -22,6 +20,7 @@ from foundation.models import Load
 from foundation.outbox import outbox_of, write_outgoing
 from foundation.uploads import write_upload
 from foundation.web.api import FileView
+from foundation.web.attachments import attachment
 from foundation.web.refusals import REFUSAL, check_form
 from guarantee_fund.collateral.pages import ScanForm, guarantees_seen_by
 from guarantee_fund.models import Guarantee, Scan
@@ -29,21 +28,7 @@ from settlement.documents.holdings_statements import statement_of
 from taswiya.outbox import WRITERS
 
 BINARY = {(200, "*/*"): OpenApiTypes.BINARY}
-# A browser saves the file. It never runs it, guesses its type or keeps it in a cache.
-SAFE_HEADERS = {
-    "Content-Security-Policy": "default-src 'none'; sandbox",
-    "X-Content-Type-Options": "nosniff",
-    "Cross-Origin-Resource-Policy": "same-origin",
-    "Cache-Control": "private, no-store",
-}
 _HARMLESS_ENDINGS = (".csv", ".tsv", ".txt", ".xlsx", ".xml", ".sta", ".gz", ".zip")
-
-
-def attachment(name: str, write: Callable[[IO[bytes]], object], content_type: str | None = None) -> FileResponse:
-    file = TemporaryFile()  # noqa: SIM115 The response closes it.
-    write(file)
-    file.seek(0)
-    return FileResponse(file, as_attachment=True, filename=name, content_type=content_type, headers=SAFE_HEADERS)
 
 
 class OutgoingFile(FileView):

@@ -18,8 +18,9 @@ from foundation.models import Load
 from foundation.previews import may_store, store_preview
 from foundation.tables.fields import Field, Row
 from foundation.tables.samples import write_template
+from foundation.web.attachments import attachment
 from foundation.web.forms import refusals_on
-from foundation.web.lists import Table, attachment, render_list
+from foundation.web.lists import Table, render_list
 from foundation.web.paging import page_of, render_page
 from taswiya.catalogue import LOADERS
 from taswiya.tasks import start_upload
@@ -59,7 +60,7 @@ def list_page(request: HttpRequest) -> Any:
 def _template(kind: str, form: str) -> FileResponse:
     if kind not in KINDS or form not in ("csv", "xlsx"):
         raise Http404
-    return attachment(kind, form, partial(write_template, LOADERS[kind].layout(the_market()), form))
+    return attachment(f"{kind}.{form}", partial(write_template, LOADERS[kind].layout(the_market()), form))
 
 
 def upload_page(request: HttpRequest) -> Any:

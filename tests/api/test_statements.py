@@ -78,7 +78,7 @@ def test_every_link_opens_on_the_page_and_in_the_api(billed, who, site):
 
 def test_the_workbook_has_numbers_that_link_and_text_that_stays_text(billed):
     answer = by_token(billed, "A").get(f"/api/v1/statement/xlsx/?from={T}&to={T2}")
-    book = openpyxl.load_workbook(io.BytesIO(answer.content))
+    book = openpyxl.load_workbook(io.BytesIO(answer.getvalue()))
     net, title = book["Nets"]["F3"], book["Invoices"]["C3"]
     assert (str(net.value), net.number_format) == ("-1134.567", "#,##0.000")
     assert net.hyperlink.target == f"http://localhost/portal/nets/contracts/?date={T}&member=A"

@@ -67,6 +67,19 @@ def upload(page, path, button="Upload"):
     page.get_by_role("button", name=button, exact=True).click()
 
 
+def test_the_demo_opens_with_something_in_each_part(visit):
+    page = visit("auditor")
+
+    def column(path, *names):
+        return [tuple(row[name] for name in names) for row in page.request.get(f"/api/v1/{path}").json()["results"]]
+
+    assert ("B40",) in column("possessions/", "member")
+    assert column("buy-ins/", "member", "quantity") == [("B01", 10_000)]
+    assert column("margin-calls/", "member", "account") == [("B01", "1013")]
+    assert column("corporate-actions/", "status") == [("in_effect",)] * 2
+    assert {"final", "settled"} <= {status for (status,) in column("trade-days/?page_size=5000", "status")}
+
+
 def test_staff_upload_a_file_read_its_errors_and_recalculate(demo, visit):
     page = visit("admin")
     expect(page.locator(".t-stat", has_text="Brokers").locator(".t-big")).to_have_text("61")
@@ -130,7 +143,7 @@ def test_arabic_reads_from_the_right_and_its_figures_from_the_left(visit):
     expect(page.locator("td.t-strong bdi").first).to_have_css("direction", "ltr")
 
 
-def test_a_broker_proposes_a_pledge_and_an_officer_approves_it(demo, visit):
+def test_a_broker_proposes_a_pledge_and_an_officer_approves_it(visit):
     broker = visit("broker")
     broker.goto("/portal/accounts/")
     broker.get_by_role("link", name="/1001").click()
@@ -149,7 +162,6 @@ def test_a_broker_proposes_a_pledge_and_an_officer_approves_it(demo, visit):
 
     broker.goto(account)
     assert number(row.locator(".t-number").nth(1).inner_text()) == free - 40
-    assert "FAILED" not in demo.run("verify").stdout
 
 
 def test_a_defaulter_sees_the_figures_that_staff_see_and_their_costs_once_approved(visit):
@@ -236,3 +248,4 @@ def test_a_whole_days_work(demo, visit, language):
     day.the_custodian_answers()
     day.the_broker_reads_its_notice_and_finds_its_contract()
     assert day.operations.request.get("/healthz").json()["engine"]
+    assert language == "en" or "FAILED" not in demo.run("verify").stdout

@@ -115,7 +115,7 @@ def test_every_column_that_the_database_sorts_by_exists(busy, monkeypatch):
 def test_a_long_list_is_not_counted_to_its_end_and_pages_the_same(market, monkeypatch):
     symbols = [f"S{number:02}" for number in range(30)]
     market.history(*(f"{number},{ON},{symbol},A,B,1,1" for symbol in reversed(symbols) for number in (1, 2)))
-    for module, name, value in ((paging, "MOST_COUNTED", 25), (paging.Pages, "page_size", 20), (lists, "MOST_READ", 5)):
+    for module, name, value in ((paging, "MOST_COUNTED", 25), (paging, "PAGE_SIZE", 20), (lists, "MOST_READ", 5)):
         monkeypatch.setattr(module, name, value)
     client, address = market.client("officer"), f"/admin/nets/contracts/?date={ON}"
 
@@ -131,7 +131,7 @@ def test_a_long_list_is_not_counted_to_its_end_and_pages_the_same(market, monkey
 
 def test_the_first_members_holdings_stand_for_a_long_register(register, monkeypatch):
     monkeypatch.setattr(paging, "MOST_COUNTED", 1)
-    monkeypatch.setattr(paging.Pages, "page_size", 1)
+    monkeypatch.setattr(paging, "PAGE_SIZE", 1)
     monkeypatch.setattr(paging, "ORPHANS", 0)
     client = register.client("officer")
     seen = [column(client, f"/admin/holdings/?page={number}", "account") for number in (1, 2, 3, 4)]
