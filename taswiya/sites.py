@@ -43,7 +43,7 @@ class Console(Shell):
     def login(self, request: HttpRequest, extra_context: dict[str, Any] | None = None) -> HttpResponse:
         return self._open(import_string("taswiya.web.sign_in.door.password_page"))(request)
 
-    def logout(self, request: HttpRequest, extra_context: dict[str, Any] | None = None) -> HttpResponse:
+    def logout(self, request: HttpRequest, extra_context: dict[str, Any] | None = None) -> Any:
         if request.method == "POST":
             user = user_of(request)
             audit.record(Message("user.signed_out", "{name} signed out", name=user), by=user.actor)

@@ -182,9 +182,9 @@ def _of_the_fund(clock: Clock) -> Iterator[Need]:
     )
     yield _need(
         _("Requests for compensation"),
-        Cancellation.objects.filter(status=Cancellation.Status.REQUESTED).select_related("member"),
+        Cancellation.objects.filter(status=Cancellation.Status.REQUESTED).select_related("buy_in__member"),
         lambda each: Item(
-            [each.member, each.grounds], action_link(_("Decide"), "decide_compensation", cancellation=each.pk)
+            [each.buy_in.member, each.grounds], action_link(_("Decide"), "decide_compensation", cancellation=each.pk)
         ),
         _all("cancellations", status="requested"),
     )

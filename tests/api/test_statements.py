@@ -88,7 +88,7 @@ def test_the_workbook_has_numbers_that_link_and_text_that_stays_text(billed):
 @pytest.mark.skipif(not shutil.which("pdftotext"), reason="pdftotext is not installed")
 @pytest.mark.parametrize(("language", "word"), [("en", "Statement of account"), ("ar", "كشف")])
 def test_the_pdf_is_in_the_readers_language(billed, language, word):
-    pdf = by_token(billed, "A").get("/api/v1/statement/pdf/", headers={"Accept-Language": language}).content
+    pdf = by_token(billed, "A").get("/api/v1/statement/pdf/", headers={"Accept-Language": language}).getvalue()
     text = subprocess.run(["pdftotext", "-", "-"], input=pdf, capture_output=True, check=True).stdout.decode()
     assert [each for each in (word, "5,250.500", "−1,134.567", T1) if each not in text] == []
     assert f"/portal/nets/contracts/?date={T}".encode() in pdf

@@ -8,6 +8,7 @@ from django.db.models import Value
 from foundation.models import Market
 from foundation.schema import Folded
 from foundation.tables.text import folded
+from guarantee_fund.buy_ins.models import Cancellation
 from tests.cycle import T1, T2, T
 
 
@@ -38,6 +39,8 @@ def test_each_need_leads_to_its_remedy_for_the_desk_that_can_mend_it(cycle):
 
 def test_every_link_of_the_home_and_a_members_page_opens(busy):
     client = busy.client("supervisor")
+    assert Cancellation.objects.update(status=Cancellation.Status.REQUESTED, grounds="A lost sale")
+    assert needs(client)["Requests for compensation"][1].startswith("/admin/approvals/new/decide_compensation/")
     pages = (
         client.get(address).text.partition("<main")[2]
         for address in ("/admin/", f"/admin/members/{busy.member('OWN').pk}/")
