@@ -1,8 +1,10 @@
 """The days on which the market is closed. Staff keep the list: the `holidays` package only proposes dates."""
 
 from datetime import date
+from functools import cache
 
 from django.db import transaction
+from django.utils.translation import get_language
 
 from foundation import audit
 from foundation.audit import Actor
@@ -71,3 +73,24 @@ def remove_holiday(holiday: Holiday, *, by: Actor) -> None:
     )
     holiday.delete()
     keep_up()
+
+
+@cache
+def _in_arabic(country: str, year: int) -> dict[str, str]:
+    import holidays
+
+    if country not in holidays.list_supported_countries():
+        return {}
+    english, arabic = (
+        holidays.country_holidays(country, years=year, language=each, observed=False) for each in ("en_US", "ar")
+    )
+    return {name: arabic[day] for day, name in english.items() if day in arabic}
+
+
+def local_name(holiday: Holiday, country: str) -> str:
+    """A name that was proposed here has an Arabic one. Any other is as it was typed."""
+    return (
+        _in_arabic(country, holiday.date.year).get(holiday.name, holiday.name)
+        if get_language() == "ar"
+        else holiday.name
+    )

@@ -11,7 +11,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from foundation.calendar import EARLIEST
-from foundation.holidays import PROPOSAL_YEARS, add_holidays, proposed_holidays
+from foundation.holidays import PROPOSAL_YEARS, add_holidays, local_name, proposed_holidays
 from foundation.market import present, the_market
 from foundation.models import Holiday, RuleValue
 from foundation.rulebook import definition_of
@@ -31,7 +31,8 @@ def rules_page(request: HttpRequest) -> HttpResponse:
         }
         for value in RuleValue.objects.all()
     ]
-    context = {"rows": rows, "holidays": Holiday.objects.filter(date__gte=day).order_by("date")[:20]}
+    country, coming = the_market().country, Holiday.objects.filter(date__gte=day).order_by("date")[:20]
+    context = {"rows": rows, "holidays": [{"date": each.date, "name": local_name(each, country)} for each in coming]}
     return render_page(request, "foundation/rules.html", _("Rules"), context)
 
 

@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from datetime import date, datetime
 from decimal import Decimal
-from itertools import groupby
 from zoneinfo import ZoneInfo
 
 from django.db import transaction
@@ -26,6 +25,7 @@ from taswiya.demo import bank, cast, files
 from taswiya.demo.corporate_actions import build_corporate_actions
 from taswiya.demo.exchange import open_exchange
 from taswiya.demo.fund import build_fund
+from taswiya.demo.history import monthly_files
 from taswiya.demo.margin import build_margin
 from taswiya.demo.notices import build_correspondence
 from taswiya.demo.register import build_register
@@ -76,8 +76,7 @@ def build_demo(*, now: datetime, by: Actor, months: int = MONTHS) -> date:
 
     rules = Rules()
     days = rules.calendar.business_days(first, today - DAY)
-    for month, its_days in groupby(days, key=lambda day: f"{day:%Y-%m}"):
-        data = files.trades_file(its_days, today)
+    for month, data in monthly_files(days, today):
         load_generated("history", history.LOADER, f"demo-trades-{month}.csv", data, today=today)
     for day in days_between(months_before(today, months - 3), today - DAY):
         for kind in (GUARANTEE, CASH):

@@ -115,9 +115,9 @@ class Supervisor:
         threads = ["--blocking-threads", "8", "--workers-kill-timeout", "3"]
         granian = [sys.executable, "-m", "granian", "--interface", "wsgi", *address, *threads]
         self._launch("web", [*granian, "taswiya.wsgi:application"])
+        self._wait_for("web", self._web_answers)
         if self._fix_port is not None:
             self._launch("engine", [sys.executable, "-m", "taswiya", "engine", "--fix-port", str(self._fix_port)])
-        self._wait_for("web", self._web_answers)
 
     def watch(self, tell: Callable[[str], None]) -> None:
         """Start again any child that ends, until one keeps ending or a signal stops us."""
@@ -163,7 +163,7 @@ class Supervisor:
         deadline = time.monotonic() + START_SECONDS
         while not is_ready():
             for other, child in self._children.items():
-                if child.process.poll() is not None and other != "engine":
+                if child.process.poll() is not None:
                     raise self._failure(other)
             if time.monotonic() > deadline:
                 raise self._failure(name)

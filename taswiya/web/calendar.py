@@ -10,6 +10,7 @@ from django.http import HttpRequest, HttpResponse
 from django.utils.translation import gettext as _
 
 from foundation.calendar import DAY, EARLIEST, LATEST
+from foundation.holidays import local_name
 from foundation.models import Holiday
 from foundation.web.paging import render_page
 from settlement.corporate_actions.models import CorporateAction
@@ -32,7 +33,7 @@ def calendar_page(request: HttpRequest) -> HttpResponse:
     first = _month(request.GET.get("month", ""), clock.today)
     weeks = Calendar(SUNDAY).monthdatescalendar(first.year, first.month)
     span, rules = (weeks[0][0], weeks[-1][-1]), clock.rules
-    holidays = dict(Holiday.objects.filter(date__range=span).values_list("date", "name"))
+    holidays = {each.date: local_name(each, clock.market.country) for each in Holiday.objects.filter(date__range=span)}
     traded = TradeDay.objects.filter(date__range=span).in_bulk()
     settling, actions = defaultdict(list), defaultdict(list)
     for settles, day in TradeDay.objects.filter(settlement_date__range=span).values_list("settlement_date", "date"):

@@ -105,3 +105,6 @@ def test_the_calendar_shows_holidays_settlements_and_recalculations(cycle):
     assert (february[T2]["holiday"], february["2025-02-07"]["is_open"]) == ("Snow", False)
     assert [str(day) for day in february["2025-02-05"]["settles"]] == [T]
     assert days("2025-03")["2025-03-31"]["steps"] == ["Recalculate cash contributions"]
+
+    cycle.must_load("holidays", "date,name\n2025-05-01,Labor Day\n")
+    assert "عيد العمال" in client.get("/portal/calendar/?month=2025-05", headers={"Accept-Language": "ar"}).text
