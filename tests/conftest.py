@@ -21,16 +21,16 @@ SYSTEM = Path(__file__).parent / "system"
 
 @pytest.hookimpl(trylast=True)
 def pytest_collection_modifyitems(items):
-    """Each of three workers is given a third of the list, and one that runs out takes from the end of another's.
+    """Each of two workers is given half of the list, and one that runs out takes from the end of the other's.
 
-    So the system tests lead the first part, where a module's servers are started once, and the long tests lead the
+    So the system tests lead the first half, where a module's servers are started once, and the long tests lead the
     second. What is left to share out at the end is short.
     """
     system = sorted((item for item in items if SYSTEM in item.path.parents), key=lambda item: item.path)
     others = [item for item in items if SYSTEM not in item.path.parents]
     long = [item for item in others if item.get_closest_marker("long")]
     short = [item for item in others if not item.get_closest_marker("long")]
-    middle = max(0, len(items) // 3 - len(system))
+    middle = max(0, len(items) // 2 - len(system))
     items[:] = [*system, *short[:middle], *long, *short[middle:]]
 
 

@@ -74,7 +74,7 @@ def test_the_demo_opens_with_something_in_each_part(visit):
         return [tuple(row[name] for name in names) for row in page.request.get(f"/api/v1/{path}").json()["results"]]
 
     assert ("B40",) in column("possessions/", "member")
-    assert column("buy-ins/", "member", "quantity") == [("B01", 10_000)]
+    assert column("buy-ins/", "member", "quantity", "reserved") == [("B01", 40_000, 30_000)]
     assert column("margin-calls/", "member", "account") == [("B01", "1013")]
     assert column("corporate-actions/", "status") == [("in_effect",)] * 2
     assert {"final", "settled"} <= {status for (status,) in column("trade-days/?page_size=5000", "status")}
