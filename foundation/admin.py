@@ -38,7 +38,7 @@ class HolidayAdmin(AuditedAdmin):
 class AuditAdmin(ListAdmin):
     list_display = ("at", "actor", "action", "description", "changes")
     fields = list_display
-    sortable_by = ()
+    sortable_by = ("at", "actor", "action")
     list_display_links = None
     list_filter = ["action"]
     search_fields = ["actor", "action", "message__values"]

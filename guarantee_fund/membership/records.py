@@ -89,7 +89,14 @@ SUSPENSIONS = Listing(
 
 
 def _exits(selection: Selection) -> list[Row]:
+    """What is still open takes several queries to find, so it is given only for one chosen member."""
     cover = cover_for(Selection())
+
+    def still_open(left: Exit) -> Message | None:
+        if selection.member_id is None:
+            return Message("choose_member", "Choose a member.")
+        return joined(waits) if (waits := obstacles(left, cover)) else None
+
     found = Exit.objects.filter(member__terminated_on__range=selection.up_to, **selection.own()).select_related(
         "member"
     )
@@ -98,7 +105,7 @@ def _exits(selection: Selection) -> list[Row]:
         | {
             "member": left.member.code,
             "terminated_on": left.member.terminated_on,
-            "open": joined(waits) if not left.returned_on and (waits := obstacles(left, cover)) else None,
+            "open": None if left.returned_on else still_open(left),
         }
         for left in found
     ]
@@ -118,6 +125,7 @@ EXITS = Listing(
     ),
     _exits,
     dict,
+    lambda row: [Link(_("Details"), "admin:exits", query={"member": row["member"]}, for_staff=True)],
 )
 
 

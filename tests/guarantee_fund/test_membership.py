@@ -128,7 +128,9 @@ def test_collateral_comes_back_after_30_days_and_only_when_nothing_is_open(db, t
     assert errors(fund.trades(fund.row("A", "B", 1, on=T1))) == [(2, "may_not_trade")]
     with refused("member_terminated"):
         fund.act("release_guarantee", guarantee=fund.guarantee("B"), reason="Early")
-    assert fund.report("exits", "returns_from", "open") == [("2025-03-04", "Some of its contracts have not settled.")]
+    assert fund.report("exits", "returns_from", "open", member="B") == [
+        ("2025-03-04", "Some of its contracts have not settled.")
+    ]
 
     fund.run_until("2025-03-04 17:00")
     assert (fund.standing("B"), fund.lodged("B"), fund.payouts()) == (
@@ -136,7 +138,7 @@ def test_collateral_comes_back_after_30_days_and_only_when_nothing_is_open(db, t
         (25000, 50000),
         [(T2, "A", "10000.000")],
     )
-    assert "Pay JOD 14.000 on invoice" in fund.report("exits", "open")[0][0]
+    assert "Pay JOD 14.000 on invoice" in fund.report("exits", "open", member="B")[0][0]
     fund.pay_fees("2025-03-04")
     fund.run_until("2025-03-06 17:00")
 

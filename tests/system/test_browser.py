@@ -77,7 +77,7 @@ def test_the_demo_opens_with_something_in_each_part(visit):
     assert column("buy-ins/", "member", "quantity", "reserved") == [("B01", 40_000, 30_000)]
     assert column("margin-calls/", "member", "account") == [("B01", "1013")]
     assert column("corporate-actions/", "status") == [("in_effect",)] * 2
-    assert {"final", "settled"} <= {status for (status,) in column("trade-days/?page_size=5000", "status")}
+    assert {"history", "settled"} < {status for (status,) in column("trade-days/?page_size=5000", "status")}
 
 
 def test_staff_upload_a_file_read_its_errors_and_recalculate(demo, visit):

@@ -66,13 +66,10 @@ def statements(client, address):
 
 
 def test_no_list_asks_the_database_once_for_each_row(db, tmp_path):
-    """A statement that a busy market's page repeats must be run, at most once less, in an empty market.
-
-    Former members are left out: each whose collateral still waits is looked into separately.
-    """
+    """A statement that a busy market's page repeats must be run, at most once less, in an empty market."""
     with transaction.atomic():
         client = copy_of(trade_and_settle, tmp_path).client("administrator")
-        for_many = {address: statements(client, address) for address in LISTS if address != "/admin/exits/?"}
+        for_many = {address: statements(client, address) for address in LISTS}
         transaction.set_rollback(True)
     client, grown = TestMarket.create(tmp_path).client("administrator"), []
     for address, seen in for_many.items():
