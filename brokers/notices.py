@@ -74,7 +74,3 @@ def notices_of(member_id: int | None) -> QuerySet[Notice]:
 def replacement_of(notice: Notice) -> Notice | None:
     later = Notice.objects.filter(topic=notice.topic, member=notice.member_id, pk__gt=notice.pk)
     return later.first() if notice.topic else None
-
-
-def notice_on(topic: str) -> Notice:
-    return Notice.objects.filter(topic=topic).latest("id")

@@ -10,6 +10,7 @@ from brokers.access.roles import duty_of, sits_at
 from brokers.models import Member, User
 from brokers.users import hashed
 from exchange.access.models import FixSession, Trader
+from exchange.access.traders import is_trader
 from exchange.fix.wire import OUR_ID
 from foundation import audit
 from foundation.audit import Actor
@@ -74,8 +75,8 @@ def may_have_password(user: User, session: FixSession) -> bool:
     """Its holder trades in its trader's name. So a member's user must be a trader, and cannot have a colleague's."""
     if user.is_staff or not user.is_confirmed:
         return user.is_confirmed and sits_at(user.role, duty_of("open_fix_session", __name__).propose)
-    own = Trader.objects.filter(user=user, member=session.member_id, withdrawn_on=None)
-    return user.may_act and own.exists() and (session.trader is None or session.trader.user_id in (None, user.pk))
+    is_own = user.member_id == session.member_id and is_trader(user)
+    return is_own and (session.trader is None or session.trader.user_id in (None, user.pk))
 
 
 @transaction.atomic

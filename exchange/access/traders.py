@@ -25,6 +25,10 @@ class Limits(NamedTuple):
     securities: list[Security]
 
 
+def is_trader(user: User) -> bool:
+    return user.may_act and Trader.objects.filter(user=user, member=user.member_id, withdrawn_on=None).exists()
+
+
 def find_trader(member: Member, name: str) -> Trader:
     if trader := Trader.objects.filter(member=member, name=name, withdrawn_on=None).first():
         return trader

@@ -18,7 +18,6 @@ from exchange.orders.gateway import TRY_AGAIN, send
 from exchange.orders.models import Order
 from exchange.orders.quotes import quote_row, quotes
 from exchange.orders.records import ORDERS, orders_of, price_in
-from exchange.orders.requests import Answer
 from foundation.language import say
 from foundation.messages import Refusal, printable
 from foundation.reports import Selection
@@ -82,11 +81,8 @@ class Entry(APIView):
     has_own_idempotency = True
 
     def answer(self, act: str, number: int | None = None) -> Response:
-        try:
-            texts = _texts(self.request.data) | ({"order": str(number)} if number is not None else {})
-            answer = send(act, texts, user_of(self.request), "api")
-        except Refusal as refusal:
-            answer = Answer(refusal=refusal.message)
+        texts = _texts(self.request.data) | ({"order": str(number)} if number is not None else {})
+        answer = send(act, texts, user_of(self.request), "api")
         if cause := answer.refusal:
             status = _STATUSES.get(cause.code, 400)
             waits = {"Retry-After": "1"} if status in (429, 503) else {}

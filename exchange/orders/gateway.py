@@ -21,6 +21,14 @@ TRY_AGAIN = ("engine_stopped", "market_busy", "no_answer")
 
 
 def send(act: str, texts: Mapping[str, str], user: User, channel: str) -> Answer:
+    """A refusal comes back in the answer, whether it is made here or by the engine."""
+    try:
+        return _send(act, texts, user, channel)
+    except Refusal as refusal:
+        return Answer(refusal=refusal.message)
+
+
+def _send(act: str, texts: Mapping[str, str], user: User, channel: str) -> Answer:
     """A change that comes with no client order id is given one."""
     if not user.member or user.member.kind != Member.Kind.BROKER or not (user.may_act and user.is_confirmed):
         raise Refusal("not_a_trader", "Only a broker's traders enter orders.")

@@ -15,10 +15,9 @@ from django.utils.http import urlencode
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
-from brokers.models import User
 from brokers.scope import user_of
 from depository.models import Account
-from exchange.access.models import Trader
+from exchange.access.traders import is_trader
 from exchange.orders import records, wording
 from exchange.orders.api import order_seen_by
 from exchange.orders.gateway import send
@@ -31,7 +30,6 @@ from exchange.state import is_live, is_running
 from exchange.supervision.actions import ACTIONS, Direct
 from foundation.language import say
 from foundation.market import the_market
-from foundation.messages import Refusal
 from foundation.models import Market
 from foundation.reports import Selection
 from foundation.tables.text import code_key
@@ -39,10 +37,6 @@ from foundation.web.paging import render_page
 
 LATEST = 12
 MOST_SUGGESTED = 200
-
-
-def _is_trader(user: User) -> bool:
-    return user.may_act and Trader.objects.filter(user=user, member=user.member_id, withdrawn_on=None).exists()
 
 
 def _worded(row: dict[str, Any]) -> dict[str, Any]:
@@ -67,7 +61,7 @@ def _panels(request: HttpRequest) -> dict[str, Any]:
         "contracts": [_worded(records.execution_row(each)) for each in records.executions_of(own).reverse()[:LATEST]],
         "declarations": [_worded(records.declaration_row(each)) for each in records.declarations_to(own)[:LATEST]],
         "is_running": is_running(),
-        "is_trader": _is_trader(user),
+        "is_trader": is_trader(user),
         "as_at": f"{timezone.localtime():%H:%M:%S}",
     }
 
@@ -119,7 +113,7 @@ def order_page(request: HttpRequest, number: int) -> HttpResponse:
         "events": [(event, records.price_in(event.price, row["currency"])) for event in order.events.all()],
         "form": form,
         "is_open": order.status in OPEN,
-        "is_trader": _is_trader(user),
+        "is_trader": is_trader(user),
     }
     return render_page(request, "exchange/order.html", f"{_('Order')} {number}", context)
 
@@ -128,12 +122,9 @@ def order_page(request: HttpRequest, number: int) -> HttpResponse:
 def answer_page(request: HttpRequest, number: int) -> HttpResponse:
     """Cancel, confirm or decline."""
     act = request.POST.get("act", "")
-    try:
-        answer = send(
-            act if act in ("confirm", "decline") else "cancel", {"order": str(number)}, user_of(request), "portal"
-        )
-    except Refusal as refusal:
-        answer = Answer(refusal=refusal.message)
+    answer = send(
+        act if act in ("confirm", "decline") else "cancel", {"order": str(number)}, user_of(request), "portal"
+    )
     if answer.refusal:
         messages.error(request, say(answer.refusal, on_page=True))
     elif act == "decline":

@@ -12,7 +12,6 @@ from exchange.orders.gateway import TRY_AGAIN, send
 from exchange.orders.requests import LONGEST, Answer
 from exchange.orders.wording import labels
 from foundation.language import say
-from foundation.messages import Refusal
 
 
 def _text(label: Any, *, required: bool = False, **attributes: str) -> forms.CharField:
@@ -35,10 +34,7 @@ class Sendable(forms.Form):
         if not self.is_valid():
             return None
         texts = {name: text for name, text in self.cleaned_data.items() if text}
-        try:
-            answer = send(act, texts | more, user, "portal")
-        except Refusal as refusal:
-            answer = Answer(refusal=refusal.message)
+        answer = send(act, texts | more, user, "portal")
         if not answer.refusal:
             return answer
         self.add_error(None, say(answer.refusal, on_page=True))

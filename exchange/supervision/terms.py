@@ -15,8 +15,9 @@ from foundation.market import the_market
 from foundation.messages import Message, Refusal
 from foundation.money import Money
 from foundation.rules import Rules
+from trading.engine.rulebook_file import rulebook_from
 from trading.models import RulebookChange
-from trading.rules import entries_on, rulebook_on
+from trading.rules import entries_on
 
 
 @transaction.atomic
@@ -31,7 +32,7 @@ def change_rulebook(text: str, *, since: date, source: str, by: Actor) -> Messag
         raise Refusal(
             "bad_rulebook", "A change cannot set places, which open orders rest on, or hold a null character."
         )
-    ends = max(session[-1][0] for session in rulebook_on(since, rules).sessions.values())
+    ends = max(session[-1][0] for session in rulebook_from(entries).sessions.values())
     if ends > (close := rules.value("timetable.close", since)):
         raise Refusal(
             "ends_after_close",

@@ -15,7 +15,7 @@ from foundation.web import lists, paging
 from taswiya.catalogue import LISTINGS
 from tests.market import TODAY, TestMarket, day
 from tests.snapshots import copy_of
-from tests.taswiya.rivals import ON, trade, trade_and_settle
+from tests.taswiya.rivals import ON, trade_and_settle
 
 HAND_WRITTEN = (
     "users/",
@@ -33,16 +33,6 @@ LISTS = [
     "/admin/" + path + ("" if "?" in path else "?")
     for path in (*HAND_WRITTEN, *REGISTERS, *(listing.path for listing in LISTINGS.values()))
 ]
-
-
-@pytest.fixture
-def traded(db, tmp_path):
-    return copy_of(trade, tmp_path)
-
-
-@pytest.fixture
-def busy(db, tmp_path):
-    return copy_of(trade_and_settle, tmp_path)
 
 
 def exported(client, address, **headers):
