@@ -109,6 +109,7 @@ def test_a_broker_follows_its_guarantee_down_to_contracts_that_add_up(visit):
     page = visit("broker")
     assert page.evaluate("Chart.getChart(document.querySelector('canvas')).data.labels.length") > 200
     page.get_by_role("link", name="See how it is worked out").first.click()
+    page.wait_for_url(re.compile(r"/requirements/\d+/"))  # Until it has loaded, only some of its rows are there.
 
     def result(step):
         return number(
