@@ -142,6 +142,15 @@ def by_api(tokens: list[str], port: int, total: int) -> Run:
     return Run(total / (time.perf_counter() - began), latencies)
 
 
+def wait_for(port: int) -> None:
+    for _ in range(300):
+        with socket.socket() as probe:
+            if not probe.connect_ex((HOST, port)):
+                break
+        time.sleep(1)
+    time.sleep(5)  # The workers finish starting.
+
+
 def show(name: str, runs: list[Run]) -> float:
     rate = statistics.median(run.rate for run in runs)
     cuts = statistics.quantiles([each for run in runs for each in run.latencies], n=100)
@@ -161,7 +170,7 @@ def main() -> bool:
 
         secrets, port, fix_port = open_market(DAY, CODES, SYMBOLS), free_port(0), free_port(0)
         with serving(bench.home.path, "--port", port, "--fix-port", fix_port):
-            time.sleep(8)  # The engine and the workers finish starting.
+            wait_for(fix_port)
             clients = [FixClient(code, password, fix_port) for code, (password, _) in secrets.items()]
             runs = [
                 (baseline(bench, total // 4), by_fix(clients, total // 4, 1), by_fix(clients, total, WINDOW))

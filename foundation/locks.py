@@ -9,9 +9,9 @@ from django.db import connection
 # A sequence that counts each taking of Lock.RECORDS. While it stands still, what was read of the records still holds.
 TURNS = "foundation_turns"
 
-_HOLDERS = """
+_ASKERS = """
     SELECT 1 FROM pg_locks JOIN pg_database ON pg_database.oid = database
-    WHERE locktype = 'advisory' AND classid = %s AND objid = 0 AND granted AND datname = current_database()
+    WHERE locktype = 'advisory' AND classid = {} AND objid = 0 AND datname = current_database()
 """
 
 
@@ -48,8 +48,13 @@ def try_lock(name: Lock) -> bool:
 
 def is_held(name: Lock) -> bool:
     with connection.cursor() as cursor:
-        cursor.execute(_HOLDERS, [name.value])
+        cursor.execute(f"{_ASKERS.format(name.value)} AND granted")
         return bool(cursor.fetchone())
+
+
+def awaited(name: Lock) -> str:
+    """SQL for whether anyone is waiting for a lock."""
+    return f"EXISTS ({_ASKERS.format(name.value)} AND NOT granted)"
 
 
 @contextmanager

@@ -2,9 +2,11 @@
 
 import hmac
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from datetime import UTC, datetime
+from functools import cached_property
+from itertools import filterfalse
 from typing import TYPE_CHECKING, Any
 
 from brokers.users import hashed
@@ -36,16 +38,15 @@ class Gateway:
         self._gone: set[int] = set()
         self._orphans: set[str] = set()
         self._tried_at: object = None
-        self._sent_at = ""
         self.links: dict[Link, None] = {}
         self.ready: dict[Link, None] = {}
         self.changed: dict[Session, None] = {}
         self.written: dict[Link, None] = {}
 
-    @property
+    @cached_property
     def sent_at(self) -> str:
-        self._sent_at = self._sent_at or stamp(datetime.now(UTC))
-        return self._sent_at
+        """One time for the whole batch."""
+        return stamp(datetime.now(UTC))
 
     def read_again(self) -> None:
         """When the engine starts, no session is connected, so each counts as disconnected."""
@@ -54,7 +55,8 @@ class Gateway:
             if not (session := self._sessions.get(terms.pk)):
                 session = self._sessions[terms.pk] = Session(terms, self)
                 self.note_gone(session)
-            is_changed, session.terms = terms.sha256 != session.terms.sha256, terms
+            is_changed = terms.sha256 != session.terms.sha256
+            session.follow(terms)
             if is_changed or not self._may_connect(terms):
                 session.log_out("This session has been closed, or its password changed.")
             if terms.is_open and terms.trader is None:
@@ -87,17 +89,29 @@ class Gateway:
             self._orphans &= floor.orders.keys()
 
     def take_messages(self, most: int) -> None:
-        """One from each link in turn, so that a busy member holds up no other."""
+        """One from each link in turn, so that a busy member holds up no other. All are read first, which is quicker."""
+        zone = self._venue.floor.now.tzinfo or UTC
+        turns = [
+            (link, message, messages.reading_of(message or {}, zone), is_last)
+            for link, message, is_last in self._in_turn(most)
+        ]
+        for link, message, reading, is_last in turns:
+            if message is not None and not link.is_closing:
+                self._take(link, message, reading)
+            if is_last:
+                self._tidy(link)
+            if self._gone:
+                self.cancel_orphans()
+
+    def _in_turn(self, most: int) -> Iterator[tuple[Link, Fields | None, bool]]:
+        """Each link with its next message, if it has one, and whether nothing more of it waits."""
         while self.ready and most > 0:
             for link in list(self.ready):
                 most -= 1
-                if link.inbox and not link.is_closing:
-                    self._take(link, link.inbox.popleft())
-                if not link.inbox or link.is_closing:
+                message = link.inbox.popleft() if link.inbox else None
+                if is_last := not link.inbox or link.is_closing:
                     del self.ready[link]
-                    self._tidy(link)
-                if self._gone:
-                    self.cancel_orphans()
+                yield link, message, is_last
 
     def _tidy(self, link: Link) -> None:
         self.written[link] = None
@@ -110,11 +124,11 @@ class Gateway:
             if link.session:
                 link.session.leave()
 
-    def _take(self, link: Link, message: Fields) -> None:
+    def _take(self, link: Link, message: Fields, reading: messages.Reading) -> None:
         if link.session is None:
             self._log_on(link, message)
         elif (session := link.session).take(message) and self._is_sound(session, message):
-            self._carry_out(session, message)
+            self._carry_out(session, message, reading)
 
     def _log_on(self, link: Link, logon: Fields) -> None:
         """A stranger learns nothing, and moves no session's numbers."""
@@ -141,12 +155,12 @@ class Gateway:
             session.reject(message, "35", MISSING_TAG, "MsgType is needed.")
         elif kind == messages.BUSINESS_REJECT:
             pass
-        elif kind not in messages.REQUIRED or session.terms.trader is None:
+        elif kind not in messages.REQUIRED or session.sender is None:
             text = "A drop copy takes no requests." if kind in messages.REQUIRED else "This type is not supported."
             body = f"45={message['34']}\x01372={kind[:8]}\x01380=3\x01{text_field(text)}"
             session.send(messages.BUSINESS_REJECT, body)
-        elif missing := [tag for tag in messages.REQUIRED[kind] if not message.get(tag)]:
-            session.reject(message, missing[0], MISSING_TAG, "A required tag is missing.")
+        elif missing := next(filterfalse(message.get, messages.REQUIRED[kind]), None):
+            session.reject(message, missing, MISSING_TAG, "A required tag is missing.")
         elif REPEATED in message and (tags := messages.READ_TAGS.intersection(message[REPEATED].split())):
             session.reject(message, min(tags), TAG_REPEATED, "A tag appears more than once.")
         elif message.get("54", "1") not in messages.FIX_SIDES:
@@ -155,26 +169,23 @@ class Gateway:
             return True
         return False
 
-    def _carry_out(self, session: Session, message: Fields) -> None:
-        terms, kind = session.terms, message["35"]
-        assert terms.trader is not None
-        if kind == messages.STATUS:
+    def _carry_out(self, session: Session, message: Fields, reading: messages.Reading) -> None:
+        kind = message["35"]
+        assert session.sender is not None
+        if reading is None:
             order = self._find(session, message["11"])
             unknown = Message("unknown_order", "You have no order {order}.", order=message["11"][:64])
             answer = Answer(order.id, is_repeat=True) if order else Answer(refusal=unknown)
+        elif isinstance(reading, tuple):
+            act, texts, asked = reading
+            answer = self._venue.take(Request(act, texts, *session.sender), asked)
         else:
-            try:
-                act = messages.act_of(message)
-                texts = messages.texts_of(act, message, self._venue.floor.now.tzinfo or UTC)
-                request = Request(act, texts, "fix", terms.member_id, terms.trader.name, terms.trader_id, terms.pk)
-                answer = self._venue.take(request)
-            except Refusal as refusal:
-                answer = Answer(refusal=refusal.message)
+            answer = Answer(refusal=reading)
         if answer.refusal and kind in (messages.CANCEL, messages.REPLACE):
             order = self._find(session, message["41"])
             session.send(messages.CANCEL_REJECT, messages.cancel_reject(message, order, answer.refusal))
         elif answer.refusal:
-            execution = f"R{terms.pk}-{session.run}-{session.next_out}"
+            execution = f"R{session.terms.pk}-{session.run}-{session.next_out}"
             session.send(
                 messages.EXECUTION_REPORT, messages.order_reject(message, answer.order, answer.refusal, execution)
             )
@@ -200,7 +211,7 @@ class Gateway:
     def _send_status(self, session: Session, order: OrderRow) -> None:
         event = EventRow(0, order.id, order.member_id, order.trade_date, self._venue.floor.now, "status", 0, None)
         event.reason = order.reason
-        session.send(messages.EXECUTION_REPORT, messages.execution_report(event, order))
+        session.send(messages.EXECUTION_REPORT, messages.report_of(event, order))
 
     def report(self, event: EventRow, order: OrderRow, request: Request | None) -> None:
         """To the session that asked, the session that entered the order, and its member's drop copies."""
@@ -208,14 +219,12 @@ class Gateway:
             return
         asker, owner = request and request.session_id, order.session_id
         if asker:
-            self._sessions[asker].send(
-                messages.EXECUTION_REPORT, messages.execution_report(event, order, as_reply=True)
-            )
+            self._sessions[asker].send(messages.EXECUTION_REPORT, messages.report_of(event, order, as_reply=True))
         if owner and owner != asker:
-            self._sessions[owner].send(messages.EXECUTION_REPORT, messages.execution_report(event, order))
+            self._sessions[owner].send(messages.EXECUTION_REPORT, messages.report_of(event, order))
         for copy in self._copies.get(order.member_id, ()):
-            body = messages.execution_report(event, order, as_reply=bool(asker and asker == owner))
-            copy.send(messages.EXECUTION_REPORT, f"{body}797=Y\x01")
+            report = messages.report_of(event, order, as_reply=bool(asker and asker == owner), is_copy=True)
+            copy.send(messages.EXECUTION_REPORT, report)
 
     def keep_alive(self, now: float) -> None:
         for link in list(self.links):
@@ -230,7 +239,9 @@ class Gateway:
 
     def take_output(self) -> Callable[[], None]:
         """What has been said so far, to be written when its batch has committed."""
-        writes, self.written, self._sent_at = [link.take_output() for link in self.written], {}, ""
+        writes, self.written = [link.take_output() for link in self.written], {}
+        with suppress(AttributeError):
+            del self.sent_at
 
         def write_all() -> None:
             for write in writes:

@@ -1,10 +1,14 @@
 """FIX's order messages: requests as the fields that every way in shares, and events as execution reports."""
 
-from datetime import UTC, datetime, tzinfo
+from datetime import UTC, date, datetime, tzinfo
 from decimal import Decimal
 from functools import lru_cache
+from operator import attrgetter
+from typing import Any
 
 from exchange.fix.wire import Fields, stamp, text_field
+from exchange.orders.models import OPEN
+from exchange.orders.requests import Asked, read
 from exchange.service.rows import EventRow, OrderRow
 from foundation.messages import Message, Refusal, printable
 from foundation.money import PRICE_PLACES, plain, round_half_up
@@ -32,6 +36,7 @@ REQUIRED = {
     REPLACE: ("11", "41"),
     STATUS: ("11", "55", "54"),
 }
+_ACTS = {NEW_ORDER: "new", CANCEL: "cancel", REPLACE: "amend"}
 FIX_SIDES = frozenset("123456789ABCDEFG")
 
 # Ignoring one of these would change what the order means.
@@ -55,14 +60,31 @@ _REJECT_REASONS = {
 }
 
 
-def act_of(message: Fields) -> str:
-    kind = message["35"]
-    return {NEW_ORDER: "new", CANCEL: "cancel"}.get(kind) or ("confirm" if message.get(CONFIRM) == "Y" else "amend")
+_CHANGING = attrgetter(
+    "client_id", "status", "quantity", "filled", "filled_value", "price", "trigger", "validity", "until"
+)
+
+Reading = tuple[str, dict[str, str], Asked] | Message | None
+"""A request's act and fields, or why they cannot be read, or nothing for a message that is no request."""
+
+Report = tuple[EventRow, OrderRow, tuple[Any, ...], bool, bool]
+"""An execution report that is yet to be written out, with its order as it stood."""
+
+
+def reading_of(message: Fields, zone: tzinfo) -> Reading:
+    if not (act := _ACTS.get(message.get("35", ""))):
+        return None
+    if act == "amend" and message.get(CONFIRM) == "Y":
+        act = "confirm"
+    try:
+        return act, (texts := texts_of(act, message, zone)), read(act, texts)
+    except Refusal as refusal:
+        return refusal.message
 
 
 def texts_of(act: str, message: Fields, zone: tzinfo) -> dict[str, str]:
-    if unsupported := _UNSUPPORTED.intersection(message):
-        raise Refusal("not_offered", "Tag {tag} is not supported.", tag=min(unsupported))
+    if not _UNSUPPORTED.isdisjoint(message):
+        raise Refusal("not_offered", "Tag {tag} is not supported.", tag=min(_UNSUPPORTED.intersection(message)))
     if VALIDITY in message and message.get("59", "6") != "6":
         raise Refusal(
             "conflicting_terms", "{one} cannot go with {other}.", one=VALIDITY, other=f"59={message['59'][:8]}"
@@ -101,38 +123,56 @@ def _stamp(moment: datetime) -> str:
     return stamp(moment)
 
 
-def _status(order: OrderRow) -> str:
-    return _STATUSES.get(order.status) or ("1" if order.filled else "0")
+@lru_cache(maxsize=10_000)
+def _average(value: Decimal, units: int) -> str:
+    return _price(round_half_up(value / units, PRICE_PLACES))
+
+
+@lru_cache(maxsize=8)
+def _day(day: date) -> str:
+    return f"{day:%Y%m%d}"
+
+
+def _status(status: str, filled: int) -> str:
+    return _STATUSES.get(status) or ("1" if filled else "0")
 
 
 def _text(reason: Message) -> str:
     return text_field(f"{reason.code}: {reason}")
 
 
-def execution_report(event: EventRow, order: OrderRow, *, as_reply: bool = False) -> str:
+def report_of(event: EventRow, order: OrderRow, *, as_reply: bool = False, is_copy: bool = False) -> Report:
     """A reply to a cancellation or replacement bears that request's ClOrdID."""
-    names = f"11={order.client_id}\x01"
-    if as_reply and event.client_id != order.client_id:
-        names = f"11={event.client_id}\x0141={order.client_id}\x01"
-    average = _price(round_half_up(order.filled_value / order.filled, PRICE_PLACES)) if order.filled else 0
+    return event, order, _CHANGING(order), as_reply, is_copy
+
+
+def execution_report(report: Report) -> str:
+    event, order, state, as_reply, is_copy = report
+    client_id, status, quantity, filled, filled_value, price, trigger, validity, until = state
+    names = f"11={client_id}\x01"
+    if as_reply and event.client_id != client_id:
+        names = f"11={event.client_id}\x0141={client_id}\x01"
+    left, average = quantity - filled if status in OPEN else 0, _average(filled_value, filled) if filled else 0
     body = (
-        f"37={order.id}\x01{names}17={event.id}\x01150={_EXEC_TYPES[event.kind]}\x0139={_status(order)}\x01"
-        f"1={order.account}\x0155={order.symbol}\x0154={_SIDES[order.side]}\x0138={order.quantity}\x01"
-        f"40={_TYPES.get(order.type, '2')}\x0159={_VALIDITIES.get(order.validity, '6')}\x01"
-        f"151={order.left}\x0114={order.filled}\x016={average}\x0160={_stamp(event.at)}\x01"
+        f"37={order.id}\x01{names}17={event.id}\x01150={_EXEC_TYPES[event.kind]}\x0139={_status(status, filled)}\x01"
+        f"1={order.account}\x0155={order.symbol}\x0154={_SIDES[order.side]}\x0138={quantity}\x01"
+        f"40={_TYPES.get(order.type, '2')}\x0159={_VALIDITIES.get(validity, '6')}\x01"
+        f"151={left}\x0114={filled}\x016={average}\x0160={_stamp(event.at)}\x01"
     )
-    if order.price is not None:
-        body += f"44={_price(order.price)}\x01"
-    if order.trigger is not None:
-        body += f"99={_price(order.trigger)}\x01"
-    if order.until:
-        body += f"432={order.until:%Y%m%d}\x01"
+    if price is not None:
+        body += f"44={_price(price)}\x01"
+    if trigger is not None:
+        body += f"99={_price(trigger)}\x01"
+    if until:
+        body += f"432={_day(until)}\x01"
     if event.contract and event.price:
-        day = str(event.trade_date).replace("-", "")
+        day = _day(event.trade_date)
         body += f"32={event.quantity}\x0131={_price(event.price)}\x01527={event.contract}\x0175={day}\x01"
     if event.kind in _RESTATED:
         body += f"378={_RESTATED[event.kind]}\x01{text_field(event.kind)}"
-    return body + _text(Message.from_json(event.reason)) if event.reason else body
+    if event.reason:
+        body += _text(Message.from_json(event.reason))
+    return f"{body}797=Y\x01" if is_copy else body
 
 
 def _echo(message: Fields, *tags: str) -> str:
@@ -149,7 +189,8 @@ def order_reject(message: Fields, order_id: int | None, reason: Message, executi
 
 def cancel_reject(message: Fields, order: OrderRow | None, reason: Message) -> str:
     cause = {"unknown_order": 0 if order else 1, "duplicate_order": 6}.get(reason.code, 99)
+    status = _status(order.status, order.filled) if order else "8"
     return (
-        f"37={order.id if order else 'NONE'}\x01{_echo(message, '11', '41')}39={_status(order) if order else 8}\x01"
+        f"37={order.id if order else 'NONE'}\x01{_echo(message, '11', '41')}39={status}\x01"
         f"434={1 if message['35'] == CANCEL else 2}\x01102={cause}\x01{_text(reason)}"
     )

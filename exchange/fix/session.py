@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from exchange.access.models import FixSession
 from exchange.fix.link import Link
+from exchange.fix.messages import Report, execution_report
 from exchange.fix.wire import OUR_ID, Fields, framed, text_field, whole_number
 from exchange.service.models import FixLog
 
@@ -23,33 +24,49 @@ class Session:
     """A report takes its number whether or not the client is connected, which finds the gap at its next logon."""
 
     def __init__(self, terms: FixSession, gateway: "Gateway") -> None:
-        self.terms, self._gateway = terms, gateway
+        self._gateway = gateway
+        self.follow(terms)
         last = FixLog.objects.filter(session_id=terms.pk).order_by("serial").last()
         last = last or FixLog(serial=0, run=1, next_in=1, next_out=1)
         self._serial, self.run, self.next_in, self.next_out = last.serial, last.run, last.next_in, last.next_out
         self.link: Link | None = None
+        self._queued: list[tuple[int, str, str | Report]] = []
         self._unsaved: list[str] = []
         self._heartbeat = 30
         self._is_testing = False
         self._gap_ends, self._asked_at = 0, 0.0
 
-    def send(self, kind: str, body: str = "") -> None:
-        gateway, number = self._gateway, self.next_out
+    def follow(self, terms: FixSession) -> None:
+        """`sender` has the last fields of each of its requests. A drop copy has none."""
+        self.terms, self.comp_id, trader = terms, terms.comp_id, terms.trader
+        self.sender = ("fix", terms.member_id, trader.name, trader.pk, terms.pk) if trader else None
+
+    def send(self, kind: str, body: str | Report = "") -> None:
+        self._queued.append((self.next_out, kind, body))
         self.next_out += 1
-        gateway.changed[self] = None
-        if kind not in _OF_SESSION:
-            self._unsaved.append(f"{number} {gateway.sent_at} {kind} {body}")
-        if link := self.link:
-            link.outbox.append(framed(kind, self.terms.comp_id, number, gateway.sent_at, body))
-            gateway.written[link] = None
+        self._gateway.changed[self] = None
+
+    def _write_out(self) -> None:
+        """Writing a batch's reports together takes a third of the time that it takes between its orders."""
+        queued, self._queued, sent_at, link = self._queued, [], self._gateway.sent_at, self.link
+        for number, kind, given in queued:
+            body = given if isinstance(given, str) else execution_report(given)
+            if kind not in _OF_SESSION:
+                self._unsaved.append(f"{number} {sent_at} {kind} {body}")
+            if link:
+                link.outbox.append(framed(kind, self.comp_id, number, sent_at, body))
+        if link:
+            self._gateway.written[link] = None
 
     def unsaved(self) -> dict[str, Any]:
+        self._write_out()
         self._serial += 1
         reports, self._unsaved = "\n".join(self._unsaved), []
         numbers = {"run": self.run, "next_in": self.next_in, "next_out": self.next_out}
         return {"session_id": self.terms.pk, "serial": self._serial, "reports": reports, **numbers}
 
     def log_on(self, link: Link, logon: Fields) -> None:
+        self._write_out()
         self.link, link.session = link, self
         self._is_testing, self._gap_ends = False, 0
         number, heartbeat = whole_number(logon.get("34")), whole_number(logon.get("108"))
@@ -78,14 +95,16 @@ class Session:
 
     def leave(self) -> None:
         if self.link:
+            self._write_out()
             self.link.session, self.link = None, None
             self._gateway.note_gone(self)
 
     def take(self, message: Fields) -> bool:
         """Returns whether it is an application's message that is next in sequence."""
-        kind, number = message.get("35", ""), whole_number(message.get("34"))
+        kind, given = message.get("35", ""), message.get("34")
+        number = self.next_in if given == str(self.next_in) else whole_number(given)
         self._is_testing = False
-        if message.get("49") != self.terms.comp_id or message.get("56") != OUR_ID or not number:
+        if message.get("49") != self.comp_id or message.get("56") != OUR_ID or not number:
             self.log_out("SenderCompID (49), TargetCompID (56) or MsgSeqNum (34) is wrong.")
         elif kind == SEQUENCE_RESET and message.get("123") != "Y":
             self._skip(message)
@@ -157,14 +176,14 @@ class Session:
             self.reject(request, "7", BAD_VALUE, f"The last message sent was number {self.next_out - 1}.")
             return
         assert self.link is not None
-        target, now, outbox = self.terms.comp_id, self._gateway.sent_at, self.link.outbox
+        self._write_out()
+        target, now, outbox = self.comp_id, self._gateway.sent_at, self.link.outbox
         for number, sent_at, kind, body in (*self._reports(first, last), (last + 1, "", "", "")):
             if number > first:
                 outbox.append(framed(SEQUENCE_RESET, target, first, now, f"123=Y\x0136={number}\x01", now))
             if kind:
                 outbox.append(framed(kind, target, number, now, body, sent_at))
             first = number + 1
-        self._gateway.written[self.link] = None
 
     def _reports(self, first: int, last: int) -> Iterator[tuple[int, str, str, str]]:
         log = FixLog.objects.filter(session_id=self.terms.pk).order_by("serial")

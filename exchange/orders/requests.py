@@ -83,7 +83,7 @@ class Answer(NamedTuple):
 def _cell(kind: Kind, convert: Callable[[str], Any]) -> Callable[[str], Any]:
     """As a file's cell is read, so Arabic-Indic digits and thousands separators are taken."""
     style = Style(decimal="point")
-    return lru_cache(maxsize=10_000)(lambda text: convert(kind.parse(text, style)))
+    return lambda text: convert(kind.parse(text, style))
 
 
 def _one_of(words: tuple[str, ...]) -> Callable[[str], str]:
@@ -123,7 +123,27 @@ _READERS: dict[str, Callable[[str], Any]] = {
     "until": _shaped(r"2[01]\d\d-\d\d-\d\d", date.fromisoformat, translatable("must be a date like 2025-06-30.")),
     "until_time": _shaped(r"\d\d:\d\d(:\d\d)?", time.fromisoformat, translatable("must be a time like 12:30.")),
 }
-_READERS_FOR = {act: {name: _READERS[name] for name in names} for act, names in FIELDS.items()}
+
+
+def _field(name: str, read: Callable[[str], Any]) -> Callable[[str], Any]:
+    def read_field(text: str) -> Any:
+        try:
+            if len(text) > LONGEST:
+                raise Refusal("too_long", "is longer than {limit} characters.", limit=LONGEST)
+            if not text.isprintable() and printable(text) != text:
+                raise Refusal("control_character", "has a control character.")
+            return read(text)
+        except Refusal as cause:
+            raise Refusal(
+                "bad_field", "{field} “{value}” {cause}", field=name, value=excerpt(text), cause=cause.message
+            ) from None
+
+    # An id is new each time, while the other fields keep coming back.
+    return read_field if name in _TARGET else lru_cache(maxsize=10_000)(read_field)
+
+
+_FIELDS = {name: _field(name, read) for name, read in _READERS.items()}
+_READERS_FOR = {act: {name: _FIELDS[name] for name in names} for act, names in FIELDS.items()}
 
 
 def read(act: str, texts: Mapping[str, str]) -> Asked:
@@ -137,17 +157,9 @@ def read(act: str, texts: Mapping[str, str]) -> Asked:
                 field=excerpt(name),
                 known=", ".join(readers),
             )
-        try:
-            if len(text) > LONGEST:
-                raise Refusal("too_long", "is longer than {limit} characters.", limit=LONGEST)
-            if not text.isprintable() and printable(text) != text:
-                raise Refusal("control_character", "has a control character.")
-            values[name] = readers[name](text)
-        except Refusal as cause:
-            raise Refusal(
-                "bad_field", "{field} “{value}” {cause}", field=name, value=excerpt(text), cause=cause.message
-            ) from None
-    if missing := [name for name in NEEDED[act] if not values.get(name)]:
+        values[name] = readers[name](text)
+    if not all(map(values.get, NEEDED[act])):
+        missing = [name for name in NEEDED[act] if not values.get(name)]
         raise Refusal("missing_field", "These fields are needed: {fields}.", fields=listing(missing))
     asked = Asked(**values)
     if act == "new":

@@ -1,60 +1,37 @@
 """All that a turn of the engine writes. It is committed whole, usually by one statement, before any answer."""
 
-import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from contextlib import nullcontext
 from dataclasses import dataclass, field
-from functools import cache
+from operator import itemgetter
 from typing import Any
 
 import psycopg
 from django.db import connection, transaction
 
+from exchange.orders.models import Order, OrderEvent
 from exchange.service import journal
-from exchange.service.models import FixLog, Quote
+from exchange.service.columns import Insert, Values
+from exchange.service.models import FixLog, PhaseChange, Quote
 from exchange.service.rows import EventRow, OrderRow, columns_of
 from trading.capture import Matched
 from trading.engine.commands import Command
+from trading.models import Contract
 
 _CHANGING = (
     *("client_id", "quantity", "price", "validity", "trigger", "disclosed", "until", "until_time"),
     *("filled", "filled_value", "status", "reason"),
 )
-
-
-def _insert(name: str, table: str, columns: Sequence[str], key: str = "", changing: Sequence[str] = ()) -> str:
-    listed = ", ".join(f'"{column}"' for column in columns)
-    changes = ", ".join(f'"{column}" = excluded."{column}"' for column in changing)
-    return f"""
-        INSERT INTO {table} ({listed}) SELECT {listed} FROM json_populate_recordset(NULL::{table}, $({name})::json)
-        {f"ON CONFLICT ({key}) DO UPDATE SET {changes}" if key else ""}
-    """
-
-
 _QUOTED = [each.attname for each in Quote._meta.concrete_fields]
-_WRITES = {
-    "commands": "INSERT INTO exchange_journalbatch (id, commands) VALUES ($(number)::bigint, $(commands)::text)",
-    "entered": _insert("entered", "exchange_order", columns_of(OrderRow)),
-    "changed": _insert("changed", "exchange_order", columns_of(OrderRow), "id", _CHANGING),
-    "events": _insert("events", "exchange_orderevent", columns_of(EventRow)),
-    "contracts": f"""
-        {_insert("contracts", "trading_contract", columns_of(Matched))}
-    ), counted AS (
-        UPDATE settlement_tradeday SET contracts = contracts + $(count)::int WHERE date = $(day)::date
-    """,
-    "phases": _insert("phases", "exchange_phasechange", ("trade_date", "security_id", "at", "is_continuous")),
-    "quotes": _insert("quotes", "exchange_quote", _QUOTED, "security_id", _QUOTED[1:]),
-    "fix": _insert("fix", "exchange_fixlog", [each.attname for each in FixLog._meta.concrete_fields]),
-    "answers": "SELECT pg_notify(key, value) FROM json_each_text($(answers)::json)",
+_INSERTS = {
+    "entered": Insert(Order, columns_of(OrderRow)),
+    "changed": Insert(Order, columns_of(OrderRow), key="id", changing=_CHANGING),
+    "events": Insert(OrderEvent, columns_of(EventRow)),
+    "contracts": Insert(Contract, columns_of(Matched)),
+    "phases": Insert(PhaseChange, ("trade_date", "security_id", "at", "is_continuous"), itemgetter),
+    "quotes": Insert(Quote, _QUOTED, itemgetter, key="security_id", changing=_QUOTED[1:]),
+    "fix": Insert(FixLog, [each.attname for each in FixLog._meta.concrete_fields], itemgetter),
 }
-
-
-@cache
-def _statement(given: tuple[str, ...]) -> str:
-    """For these values, in this order."""
-    parts = ", ".join(f"{name} AS ({_WRITES[name]})" for name in given if name in _WRITES)
-    whole = f"WITH {parts} SELECT {'count(*) FROM answers' if 'answers' in given else ''}"
-    return re.sub(r"\$\((\w+)\)", lambda found: f"${given.index(found[1]) + 1}", whole)
 
 
 @dataclass
@@ -72,15 +49,30 @@ class Batch:
     answers: dict[str, str] = field(default_factory=dict)
     chores: list[Callable[[], object]] = field(default_factory=list)
 
-    def write(self, number: int) -> tuple[str, list[bytes]]:
+    def write(self, number: int, *, folds: bool = False) -> tuple[str, Values]:
         """The statement and its values. `number` is the journal's next. It is unique, so two writers cannot go on."""
-        parts = vars(self) | {"entered": list(self.entered.values()), "changed": list(self.changed.values())}
-        values = {name: journal.as_json(part) for name in _WRITES if name != "commands" and (part := parts[name])}
+        values: Values = []
+
+        def value(text: object) -> str:
+            values.append(str(text).encode())
+            return f"${len(values)}"
+
+        rows = vars(self) | {"entered": self.entered.values(), "changed": self.changed.values()}
+        parts = {name: insert.of(rows[name], values, folds=folds) for name, insert in _INSERTS.items() if rows[name]}
         if self.commands:
-            values |= {"commands": journal.written(self.commands).encode(), "number": b"%d" % number}
+            given = f"{value(number)}::bigint, {value(journal.written(self.commands))}::text"
+            parts["commands"] = f"INSERT INTO exchange_journalbatch (id, commands) VALUES ({given})"
         if self.contracts:
-            values |= {"count": b"%d" % len(self.contracts), "day": str(self.contracts[0].trade_date).encode()}
-        return _statement(tuple(values)) if values else "", list(values.values())
+            count, day = value(len(self.contracts)), value(self.contracts[0].trade_date)
+            parts["counted"] = (
+                f"UPDATE settlement_tradeday SET contracts = contracts + {count}::int WHERE date = {day}::date"
+            )
+        if self.answers:
+            answers = value(journal.as_json(self.answers).decode())
+            parts["answers"] = f"SELECT pg_notify(key, value) FROM json_each_text({answers}::json)"
+        writes = ", ".join(f"{name} AS ({part})" for name, part in parts.items())
+        told = "(SELECT count(*) FROM answers)" if self.answers else "0"
+        return f"WITH {writes} SELECT {told}" if parts else "", values
 
     def commit(self, number: int) -> None:
         statement, values = self.write(number)
@@ -90,4 +82,4 @@ class Batch:
             if statement:
                 # Django's cursors bind values on our side, and so would have the statement planned each time.
                 with connection.wrap_database_errors, psycopg.RawCursor(connection.connection) as cursor:
-                    cursor.execute(statement, [value.decode() for value in values], prepare=True)
+                    cursor.execute(statement, [value and value.decode() for value in values], prepare=True)

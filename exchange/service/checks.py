@@ -8,7 +8,6 @@ from exchange.access.models import Sponsorship
 from exchange.margin.purchases import check_margin_purchase
 from exchange.orders.requests import Asked, Request
 from exchange.service.floor import Floor
-from exchange.service.positions import Amounts
 from exchange.service.rows import ZERO, OrderRow
 from foundation.messages import Refusal
 from foundation.money import Money
@@ -16,6 +15,8 @@ from foundation.tables.text import code_key
 from trading.trade_file import VALUE_DIGITS
 
 _FOR_OWN_ACCOUNT = ("house", "liquidity")
+_OWN, _FUND = Account.Kind.OWN.value, Account.Kind.FUND.value
+_TOO_LARGE = Decimal(10**VALUE_DIGITS)
 _QUOTING = ("day", "gtd", "gtm", "gtc", "sliding")
 
 
@@ -23,6 +24,8 @@ def check_sender(request: Request, floor: Floor) -> None:
     registry = floor.registry
     if not floor.is_trading:
         raise Refusal("market_closed", "The market is closed.")
+    if (sender := (request.member_id, request.trader_id, floor.trade_date)) in registry.cleared:
+        return
     if not registry.is_in_good_standing(request.member_id, floor.trade_date):
         code = registry.members[request.member_id].code
         raise Refusal("not_in_good_standing", "{member} is not a broker in good standing.", member=code)
@@ -30,6 +33,7 @@ def check_sender(request: Request, floor: Floor) -> None:
         raise Refusal("not_a_trader", "{name} is not an approved trader.", name=request.trader)
     if (sponsorship := registry.sponsorships.get(request.trader_id)) and sponsorship.is_cut_off:
         raise Refusal("cut_off", "The sponsored access of {name} is cut off (Qatar 3.2.6).", name=request.trader)
+    registry.cleared.add(sender)
 
 
 def identify(order: OrderRow, asked: Asked, floor: Floor) -> None:
@@ -38,20 +42,20 @@ def identify(order: OrderRow, asked: Asked, floor: Floor) -> None:
     security = registry.security_by_key.get(code_key(order.symbol))
     if security is None or security.symbol not in floor.board.listed:
         raise Refusal("unknown_security", "There is no security {symbol}.", symbol=order.symbol)
-    order.security_id, order.symbol = security.pk, security.symbol
+    order.security_id, order.symbol = security.id, security.symbol
     if not (account := registry.account(order.member_id, order.account)):
         raise Refusal(
             "unregistered_account",
             "You have no account {account} that is registered to an investor (Qatar 4.1.5).",
             account=order.account,
         )
-    order.account_id, order.account = account.pk, account.number
-    order.source_id = account.pk if order.side == "sell" else None
+    order.account_id, order.account = account.id, account.number
+    order.source_id = order.account_id if order.side == "sell" else None
     if asked.custodian:
         _name_custodian(order, account, asked.custodian, floor)
     if asked.counterparty:
         order.counterparty_id = _member(asked.counterparty, Member.Kind.BROKER, floor).pk
-    if account.kind == Account.Kind.FUND and (order.side == "buy" or order.custodian_id):
+    if account.kind == _FUND and (order.side == "buy" or order.custodian_id):
         raise Refusal("funds_account", "An account of the Fund's can only sell, in the net and with no custodian.")
     _check_origin(order, account, floor)
 
@@ -75,7 +79,7 @@ def _name_custodian(order: OrderRow, account: Account, code: str, floor: Floor) 
 
 def _check_origin(order: OrderRow, account: Account, floor: Floor) -> None:
     """Qatar 4.3.3(v). Origin decides priority there, so a broker's own order cannot pass as a client's."""
-    is_own = account.kind == Account.Kind.OWN
+    is_own = account.kind == _OWN
     order.origin = order.origin or ("house" if is_own else "client")
     if is_own != (order.origin in _FOR_OWN_ACCOUNT):
         raise Refusal(
@@ -100,11 +104,11 @@ def worth_of(price: Decimal | None, symbol: str, floor: Floor) -> Decimal:
 def check_means(order: OrderRow, quantity: int, worth: Decimal, floor: Floor, *, is_new: bool) -> None:
     """For a new order, or an open one that is to have this quantity and worth."""
     registry, security = floor.registry, floor.registry.securities[order.security_id]
-    if (ex_date := registry.awaited_actions.get(security.pk)) and ex_date <= floor.trade_date:
+    if (ex_date := registry.awaited_actions.get(order.security_id)) and ex_date <= floor.trade_date:
         raise Refusal(
             "action_awaited", "{symbol} takes no orders until its corporate action has taken effect.", symbol=security
         )
-    if quantity * worth >= 10**VALUE_DIGITS:
+    if quantity * worth >= _TOO_LARGE:
         raise Refusal("value_too_large", "quantity × price has more than {limit} digits.", limit=VALUE_DIGITS)
     left, before = quantity - order.filled, 0 if is_new else order.left
     sponsorship = registry.sponsorships.get(order.trader_id or 0)
@@ -177,10 +181,6 @@ def _check_sponsored(order: OrderRow, terms: Sponsorship, quantity: int, worth: 
         )
 
 
-def _plus(amounts: Amounts, currency: str, more: Decimal) -> Amounts:
-    return {**amounts, currency: amounts.get(currency, ZERO) + more}
-
-
 def _check_purchase(
     order: OrderRow, security: Security, more: Decimal, sponsorship: Sponsorship | None, floor: Floor
 ) -> None:
@@ -193,8 +193,9 @@ def _check_purchase(
         return
     if not more:
         raise _no_price()
+    added = more * floor.registry.rate(security.currency, day)
     if limit is not None:
-        on_order = _plus(floor.on_order.by_member[order.member_id], security.currency, more)
+        on_order = positions.at_home(floor.on_order.by_member[order.member_id], day) + added
         if (owed := positions.owed(order.member_id, day, on_order)) > limit:
             raise Refusal(
                 "over_settlement_limit",
@@ -202,7 +203,9 @@ def _check_purchase(
                 owed=_at_home(owed, floor),
                 limit=_at_home(limit, floor),
             )
-    buying = positions.at_home(_plus(floor.on_order.by_account[account.pk], security.currency, more), day)
+    if not sponsorship and not is_margin:
+        return
+    buying = positions.at_home(floor.on_order.by_account[account.pk], day) + added
     if sponsorship and (position := positions.bought(order, day) + buying) > sponsorship.position_limit:
         raise Refusal(
             "over_position_limit",

@@ -20,10 +20,10 @@ from trading.engine.commands import PLAIN, Amend, Cancel, Command, Confirm, Cros
 _NOT_NEGOTIATED = ("trigger", "disclosed", "minimum", "until", "until_time")
 
 
-def take(request: Request, floor: Floor, check_rate: Callable[[Request], None]) -> Answer:
+def take(request: Request, asked: Asked | None, floor: Floor, check_rate: Callable[[Request], None]) -> Answer:
     """A refusal goes on record, unless the request cannot be read, repeats an id, is too fast or names no order."""
     try:
-        asked = read(request.act, request.texts)
+        asked = asked or read(request.act, request.texts)
         check_rate(request)
         if earlier := _earlier_answer(request, asked, floor):
             return earlier

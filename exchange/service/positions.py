@@ -134,7 +134,7 @@ class Positions:
             self.read([pair])
         return self._held[pair] + self._moved[pair[1]][pair[0]]
 
-    def owed(self, member_id: int, day: date, more: Amounts) -> Decimal:
+    def owed(self, member_id: int, day: date, more: Decimal) -> Decimal:
         """What it must pay for its unsettled days, with `more` bought on that day. A day that receives counts as 0."""
         if self._owed is None:
             limited = [pk for pk, member in self._registry.members.items() if member.settlement_limit is not None]
@@ -143,9 +143,13 @@ class Positions:
                 self._owed[pk][on][currency] += amount
             for contract in self._unwritten():
                 self._owe(contract, self._owed)
-        days = {on: self.at_home(amounts, day) for on, amounts in self._owed[member_id].items()}
-        days[day] = days.get(day, ZERO) + self.at_home(more, day)
-        return sum((amount for amount in days.values() if amount > 0), ZERO)
+        total = ZERO
+        for on, amounts in self._owed[member_id].items():
+            if on == day:
+                more += self.at_home(amounts, day)
+            else:
+                total += max(self.at_home(amounts, day), ZERO)
+        return total + more if more > 0 else total
 
     def bought(self, order: OrderRow, day: date) -> Decimal:
         """A sponsored participant's unsettled purchases less its unsettled sales."""
@@ -160,7 +164,11 @@ class Positions:
         return self.at_home(self._bought[order.member_id, order.account], day)
 
     def at_home(self, amounts: Amounts, day: date) -> Decimal:
-        return sum((amount * self._registry.rate(code, day) for code, amount in amounts.items() if amount), ZERO)
+        total = ZERO
+        for code, amount in amounts.items():
+            if amount:
+                total += amount * self._registry.rate(code, day)
+        return total
 
     def add(self, contract: Matched) -> None:
         if contract.security_id in self._moved:

@@ -16,10 +16,16 @@ from settlement.cycle.trades import why_closed
 from settlement.models import TradeDay
 from trading.routing import Router
 
+_ONE = Decimal(1)
+
 
 class Registry:
+    """`cleared` has each member, trader and day that has passed the checks of a sender."""
+
     def __init__(self, earlier: "Registry | None" = None) -> None:
         self.clock = Clock()
+        self._currency = self.clock.market.currency
+        self.cleared: set[tuple[int, int | None, date]] = set()
         self.members = Member.objects.in_bulk()
         self.member_by_key = {member.key: member for member in self.members.values()}
         self.securities = Security.objects.in_bulk()
@@ -42,7 +48,7 @@ class Registry:
         return self._rules[key, day]
 
     def rate(self, currency: str, day: date) -> Decimal:
-        rate = Decimal(1) if currency == self.clock.market.currency else self.rule(f"rate.{currency}", day)
+        rate = _ONE if currency == self._currency else self.rule(f"rate.{currency}", day)
         assert isinstance(rate, Decimal)
         return rate
 

@@ -23,6 +23,8 @@ from foundation.messages import Message
 IDLE_SECONDS = 0.1
 # While orders keep coming, the records' lock is kept from one batch to the next, and others get a turn this often.
 LEASE_SECONDS = 0.05
+# Letting go waits for the batch that is being committed, so under load it is put off while nobody wants the lock.
+LONGEST_LEASE_SECONDS = 1
 PAUSE_SECONDS = 0.003
 # PostgreSQL ends the session of an engine that has hung, or whose host has gone, and so lets the next one in.
 SILENCE = "20s"
@@ -102,7 +104,8 @@ class Server:
             self._next_chores = now + 0.5
             self._do_chores(now)
         venue.commit(overlaps=True)
-        if self._leased_at and (not has_work or time.monotonic() - self._leased_at > LEASE_SECONDS):
+        lease = LONGEST_LEASE_SECONDS if venue.pipeline.is_busy and venue.pipeline.is_alone else LEASE_SECONDS
+        if self._leased_at and (not has_work or time.monotonic() - self._leased_at > lease):
             self._let_go()
 
     @property

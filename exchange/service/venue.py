@@ -4,7 +4,7 @@ import time
 from datetime import datetime
 
 from exchange.fix.gateway import Gateway
-from exchange.orders.requests import Answer, Request
+from exchange.orders.requests import Answer, Asked, Request
 from exchange.service import days, entry
 from exchange.service.floor import Floor
 from exchange.service.pipeline import Pipeline
@@ -78,8 +78,9 @@ class Venue:
         review(floor)
         return True
 
-    def take(self, request: Request) -> Answer:
-        return entry.take(request, self.floor, self._check_rate)
+    def take(self, request: Request, asked: Asked | None = None) -> Answer:
+        """`asked` has its fields, if they have been read already."""
+        return entry.take(request, asked, self.floor, self._check_rate)
 
     def _check_rate(self, request: Request) -> None:
         most = self.floor.registry.rule("market.orders_a_second", self.floor.trade_date)
@@ -100,7 +101,7 @@ class Venue:
         floor.batch.fix = self.fix.unsaved()
         (batch, number), tell = floor.take_batch(), self.fix.take_output()
         if overlaps and len(batch.commands) >= WORTH_OVERLAPPING and not batch.chores:
-            self.pipeline.send(*batch.write(number), then=tell)
+            self.pipeline.send(*batch.write(number, folds=True), then=tell)
         else:
             self.pipeline.finish()
             batch.commit(number)
