@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from datetime import date
+from itertools import islice
 
 from django.db import connection
 
@@ -38,3 +39,15 @@ class Check:
             names = [column.name for column in cursor.description]
             rows = cursor.fetchall()
         return (Message(self.name, self.finding, **dict(zip(names, row, strict=True))) for row in rows)
+
+
+@dataclass(frozen=True)
+class Inspection:
+    """An invariant that no one query can test. `search` is given the first and the last day, as a `Check` is."""
+
+    name: str
+    label: str
+    search: Callable[[date, date], Iterator[Message]]
+
+    def findings(self, first: date, last: date) -> Iterator[Message]:
+        return islice(self.search(first, last), MOST_FINDINGS)

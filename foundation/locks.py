@@ -20,8 +20,10 @@ class Lock(IntEnum):
 
     FORM = 20
     JOB = 21
+    BACKUP = 30
     SCHEMA = 1
     TIMETABLE = 2
+    SEALS = 31
     UPLOAD = 3
     # Held by the one process that matches orders. Only that process waits for it.
     ENGINE = 6

@@ -3,6 +3,8 @@ from django.db import models
 from django.db.models.functions import Now
 
 from foundation.schema import append_only
+from taswiya.backups.models import Backup  # noqa: F401
+from taswiya.seals.models import Seal  # noqa: F401
 from taswiya.web.models import Job, SentForm  # noqa: F401
 
 

@@ -6,6 +6,7 @@ from django.utils import translation
 from hypothesis import settings
 
 from taswiya.garbage import collect_less_often, keep_what_is_loaded
+from taswiya.seals import anchors
 from tests.cycle import Cycle
 from tests.defaults import Failing
 from tests.fund import Fund
@@ -56,6 +57,7 @@ def committing_db(transactional_db):
     yield
     # The tables are emptied next, which their triggers would refuse.
     connection.cursor().execute("SET session_replication_role = replica")
+    anchors.set_aside()
 
 
 @pytest.fixture(scope="session")

@@ -12,18 +12,17 @@ from pathlib import Path
 from tempfile import TemporaryFile
 from typing import Any
 
-from django.core.management import BaseCommand, CommandError, CommandParser, call_command
+from django.core.management import BaseCommand, CommandError, CommandParser
 from django.db import connection
-from django.db.migrations.executor import MigrationExecutor
 
 from foundation.audit import Actor
 from foundation.calendar import EARLIEST, LATEST
-from foundation.locks import Lock, holding
 from foundation.market import the_market
 from foundation.messages import Refusal, listing
 from foundation.models import Market
 from foundation.tables.writer import CONTENT_TYPES, Report, write_report
 from taswiya.home import current_home, other_homes
+from taswiya.servers.schema import bring_schema_up_to_date, holds_a_market
 
 
 class MarketCommand(BaseCommand):
@@ -52,11 +51,16 @@ class MarketCommand(BaseCommand):
         self.tell(f"Warning: {text}")
 
     def open_market(self) -> Market:
+        self.find_market()
+        bring_schema_up_to_date()
+        return the_market()
+
+    def find_market(self) -> None:
+        """Refuse if there is none, without making a database or a schema to find that out."""
         home = current_home()
-        if os.environ.get("DATABASE_URL") or (home.path / "postgres").exists() or connection.connection:
-            bring_schema_up_to_date()
-            with suppress(Refusal):
-                return the_market()
+        has_database = os.environ.get("DATABASE_URL") or (home.path / "postgres").exists() or connection.connection
+        if has_database and holds_a_market():
+            return
         hint = listing(other_homes(), most=3)
         raise Refusal(
             "no_market",
@@ -79,18 +83,6 @@ class MarketCommand(BaseCommand):
                 sys.stdout.buffer.flush()
 
 
-def bring_schema_up_to_date() -> None:
-    """Apply any migrations that are waiting, so that a newer release opens older data with no further step."""
-
-    def is_behind() -> bool:
-        executor = MigrationExecutor(connection)
-        return bool(executor.migration_plan(executor.loader.graph.leaf_nodes()))
-
-    if is_behind():
-        with holding(Lock.SCHEMA):
-            call_command("migrate", verbosity=0, interactive=False, skip_checks=True)
-
-
 def wrong_call(text: str) -> CommandError:
     return CommandError(text, returncode=2)
 
@@ -106,6 +98,12 @@ def port_number(text: str) -> int:
     if text.isascii() and text.isdecimal() and int(text[:6]) <= 65535:
         return int(text)
     raise argparse.ArgumentTypeError("must be from 0 to 65535")
+
+
+def digest(text: str) -> str:
+    if re.fullmatch("[0-9a-fA-F]{64}", text):
+        return text.lower()
+    raise argparse.ArgumentTypeError("a seal's digest has 64 hexadecimal digits")
 
 
 def add_output_arguments(parser: CommandParser) -> None:

@@ -105,4 +105,5 @@ def test_damage_to_a_settlement_is_found(db, tmp_path, statement, check):
         cursor.execute(statement)
     market.run_until(f"{T2} 17:00")
     assert open_alerts().filter(key=f"verify/{check}").exists() == (check != "units_match_contracts")
-    assert [each.name for each, findings in verify(by=OPERATOR).items() if findings] == [check]
+    sealed = ["seals_hold"] if "cashentry" in statement else []
+    assert [each.name for each, findings in verify(by=OPERATOR).items() if findings] == [check, *sealed]

@@ -10,7 +10,10 @@ from brokers.users import add_user, new_password
 from foundation.market import create_market
 from foundation.rulebook import read_rulebook
 from taswiya.home import REAL, current_home
-from taswiya.management.base import MarketCommand, bring_schema_up_to_date, iso_date
+from taswiya.management.base import MarketCommand, iso_date
+from taswiya.seals import anchors
+from taswiya.seals.chain import seal_books
+from taswiya.servers.schema import bring_schema_up_to_date
 
 
 class Command(MarketCommand):
@@ -33,7 +36,9 @@ class Command(MarketCommand):
             if is_first:
                 add_user(name="admin", role=User.Role.SUPERVISOR, member=None, password=password, by=self.operator)
             home.dedicate(REAL)
-        home.secret_key()
+            anchors.set_aside()
+            # From here on, a host that has another secret key is found out.
+            seal_books(start, by=self.operator)
         self.stdout.write(f"Created the market {market.name} in {home.path}. Its timetable runs from {start}.")
         if is_first:
             self.stdout.write(f"Sign in to the console as admin with the password {password} (shown only now).")

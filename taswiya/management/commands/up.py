@@ -21,10 +21,12 @@ from taswiya import trial
 from taswiya.demo.exchange import fix_sign_in
 from taswiya.demo.market import open_demo
 from taswiya.home import Home, current_home, enter_home_for
-from taswiya.management.base import MarketCommand, bring_schema_up_to_date, iso_date, port_number
+from taswiya.management.base import MarketCommand, iso_date, port_number
 from taswiya.management.loading import add_reading_arguments, load_paths, reading_options
 from taswiya.queue import redis_answers
+from taswiya.seals import anchors
 from taswiya.servers.processes import FIX_PORT, HOST, free_port
+from taswiya.servers.schema import bring_schema_up_to_date
 from taswiya.servers.supervisor import Supervisor, sole_use_of
 from taswiya.sign_ins import STAFF, ready_made_sign_ins
 
@@ -77,6 +79,8 @@ class Command(MarketCommand):
                 purpose=found.purpose,
             )
         home.dedicate(purpose)
+        if not found:
+            anchors.set_aside()
         if wanted == Market.Purpose.DEMO:
             open_demo(home, now=timezone.now(), by=self.operator, tell=self.tell)
             return the_market()
