@@ -20,6 +20,7 @@ class Served(NamedTuple):
 
 def command_in(home: Path, *arguments: object) -> "subprocess.Popen[str]":
     environment = {name: value for name, value in os.environ.items() if name not in ("DATABASE_URL", "REDIS_URL")}
+    environment["TASWIYA_BACKUPS"] = "off"  # It would run beside what is being timed.
     command = [sys.executable, "-m", "taswiya", *map(str, arguments)]
     return subprocess.Popen(command, env=environment | {VARIABLE: str(home)}, stdout=subprocess.PIPE, text=True)
 

@@ -13,6 +13,9 @@ from psycopg.conninfo import conninfo_to_dict
 from foundation.rulebook import EMAIL_ADDRESS
 from taswiya.servers import postgres
 
+LOG_LEVEL = "TASWIYA_LOG_LEVEL"
+SHORTEST_TOKEN = 20
+
 
 def database() -> dict[str, Any]:
     if not (url := os.environ.get("DATABASE_URL")):
@@ -48,7 +51,7 @@ def public_url() -> SplitResult | None:
 
 
 def _count(name: str, default: int) -> int:
-    text = os.environ.get(name, str(default))
+    text = os.environ.get(name) or str(default)
     if not text.isdecimal() or not int(text):
         raise ImproperlyConfigured(f"{name} must be a whole number above zero.")
     return int(text)
@@ -60,6 +63,34 @@ def tick_seconds() -> int:
 
 def idle_minutes() -> int:
     return _count("TASWIYA_IDLE_MINUTES", 30)
+
+
+def overdue_minutes() -> int:
+    return _count("TASWIYA_OVERDUE_MINUTES", 15)
+
+
+def backups_kept() -> int:
+    return _count("TASWIYA_BACKUPS_KEPT", 14)
+
+
+def _one_of(name: str, *choices: str) -> str:
+    if (text := os.environ.get(name, "").lower()) and text not in choices:
+        raise ImproperlyConfigured(f"{name} must be one of {', '.join(choices)}.")
+    return text
+
+
+def log_level() -> str:
+    return _one_of(LOG_LEVEL, "info", "warning", "error").upper() or "WARNING"
+
+
+def log_format() -> str:
+    return _one_of("TASWIYA_LOG_FORMAT", "json", "text")
+
+
+def metrics_token() -> str:
+    if 0 < len(token := os.environ.get("TASWIYA_METRICS_TOKEN", "")) < SHORTEST_TOKEN:
+        raise ImproperlyConfigured(f"TASWIYA_METRICS_TOKEN must have {SHORTEST_TOKEN} characters or more.")
+    return token
 
 
 def smtp_url() -> SplitResult | None:

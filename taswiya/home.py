@@ -2,6 +2,8 @@
 
 import os
 import secrets
+import shutil
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from tempfile import NamedTemporaryFile
@@ -10,8 +12,10 @@ from platformdirs import user_data_path
 
 from foundation.messages import Refusal
 
-VARIABLE = "TASWIYA_HOME"
+VARIABLE, KEY_VARIABLE = "TASWIYA_HOME", "TASWIYA_SECRET_KEY"
+SECRET_KEY, PURPOSE = "secret-key", "purpose"
 REAL = "real"
+MOST_LOG_BYTES = 100 << 20
 
 
 @dataclass(frozen=True)
@@ -28,6 +32,14 @@ class Home:
 
     def log(self, name: str) -> Path:
         return self.path / "logs" / f"{name}.log"
+
+    def trim_logs(self) -> None:
+        """A long log replaces its `.1`. It is emptied in place, since its writer keeps it open."""
+        for log in (self.path / "logs").glob("*.log"):
+            with suppress(OSError):
+                if log.stat().st_size > MOST_LOG_BYTES:
+                    shutil.copyfile(log, log.with_suffix(".log.1"))
+                    os.truncate(log, 0)
 
     def write_private(self, name: str, text: str, *, replace: bool = True) -> None:
         """Write a file whole or not at all, readable by its owner alone."""
@@ -49,17 +61,17 @@ class Home:
         return file.read_text(encoding="utf-8", errors="replace").strip() if file.exists() else ""
 
     def secret_key(self) -> str:
-        if not (self.path / "secret-key").exists():
-            self.write_private("secret-key", secrets.token_urlsafe(50), replace=False)
-        return self.read("secret-key")
+        if not (self.path / SECRET_KEY).exists():
+            self.write_private(SECRET_KEY, secrets.token_urlsafe(50), replace=False)
+        return self.read(SECRET_KEY)
 
     @property
     def purpose(self) -> str:
         """What the home was made for: "real", "demo", "trial-…", or nothing yet."""
-        return self.read("purpose")
+        return self.read(PURPOSE)
 
     def dedicate(self, purpose: str) -> None:
-        self.write_private("purpose", purpose)
+        self.write_private(PURPOSE, purpose)
 
 
 def _homes() -> Path:
@@ -88,4 +100,4 @@ def other_homes() -> list[Path]:
 
 
 def secret_key() -> str:
-    return os.environ.get("TASWIYA_SECRET_KEY") or current_home().secret_key()
+    return os.environ.get(KEY_VARIABLE, "").strip() or current_home().secret_key()

@@ -11,10 +11,11 @@ from exchange.state import watch_engine
 from foundation.models import Market
 from foundation.previews import forget_old_previews
 from foundation.uploads import run_upload, waiting_uploads
+from taswiya.backups.daily import back_up_if_due, day_to_back_up
 from taswiya.catalogue import LOADERS
 from taswiya.celery import app
 from taswiya.jobs import run_job, waiting_jobs
-from taswiya.outbox import deliver_bulky, deliver_mail, deliver_urgent
+from taswiya.outbox import deliver_bulky, deliver_mail, deliver_urgent, watch_outbox
 from taswiya.rest.idempotency import expired_answers
 from taswiya.timetable import run_until
 from taswiya.web.once import forget_old_forms
@@ -36,9 +37,17 @@ def tick() -> None:
         run_until(now, wait=False, is_tick=True)
         watch_engine()
         deliver_urgent()
+        watch_outbox()
         send_webhooks.delay()
         deliver_documents.delay()
         expired_answers().delete()
+        if day_to_back_up(now):
+            back_up.delay()
+
+
+@app.task
+def back_up() -> None:
+    back_up_if_due(timezone.now())
 
 
 @app.task

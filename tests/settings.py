@@ -18,8 +18,14 @@ for name in (
     "TASWIYA_WEBHOOK_NETWORKS",
     "TASWIYA_FIX_CERTIFICATE",
     "TASWIYA_FIX_KEY",
+    "TASWIYA_BACKUPS_KEPT",
+    "TASWIYA_METRICS_TOKEN",
+    "TASWIYA_OVERDUE_MINUTES",
+    "TASWIYA_LOG_LEVEL",
+    "TASWIYA_LOG_FORMAT",
 ):
     os.environ.pop(name, None)
+os.environ["TASWIYA_BACKUPS"] = "off"
 os.environ["TASWIYA_HOME"] = tempfile.mkdtemp(prefix="taswiya-tests-")
 # Registered first, so that it runs after the server has been stopped.
 atexit.register(shutil.rmtree, os.environ["TASWIYA_HOME"], ignore_errors=True)

@@ -1,0 +1,1 @@
+"""Backing a market up into one file, and restoring it."""
