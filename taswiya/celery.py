@@ -2,7 +2,7 @@ import os
 from typing import Any
 
 from celery import Celery
-from celery.signals import beat_init, worker_init
+from celery.signals import beat_init, setup_logging, worker_init
 
 from taswiya.garbage import keep_what_is_loaded
 
@@ -11,6 +11,11 @@ os.environ.setdefault("CELERY_SKIP_CHECKS", "1")
 
 app = Celery("taswiya", include=["taswiya.tasks"])
 app.config_from_object("django.conf:settings", namespace="CELERY")
+
+
+@setup_logging.connect
+def keep_our_logging(**details: Any) -> None:
+    """That this listens is enough to stop Celery from replacing Django's."""
 
 
 @beat_init.connect

@@ -59,8 +59,6 @@ def end_idle_sessions(get_response: Handler) -> Handler:
     """A page that polls is not a person at work."""
 
     def middleware(request: HttpRequest) -> HttpResponse:
-        if request.path == "/healthz":
-            return get_response(request)
         is_htmx = "HX-Request" in request.headers
         if isinstance(user := request.user, User):
             now = timezone.now().timestamp()
@@ -95,8 +93,6 @@ class KeepReadersReading(MiddlewareMixin):
 
 def use_market_time(get_response: Handler) -> Handler:
     def middleware(request: HttpRequest) -> HttpResponse:
-        if request.path == "/healthz":
-            return get_response(request)
         with timezone.override(Market.objects.values_list("time_zone", flat=True).first()):
             return get_response(request)
 

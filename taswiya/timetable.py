@@ -104,6 +104,13 @@ def upcoming(market: Market, count: int) -> list[Due]:
     return list(islice((due for due in ahead if due.at > now), count))
 
 
+def first_not_run(market: Market, moment: datetime) -> Due | None:
+    """The earliest step that was due by `moment`, be it held, stopped by a fault or not yet reached."""
+    fresh = _not_yet_run(market, present(market).date(), moment.astimezone(market.zone).date())
+    late = [due for due in (*held_steps(market)[:1], *islice(fresh, 1)) if due.at <= moment]
+    return min(late, key=lambda due: due.at, default=None)
+
+
 def _not_yet_run(market: Market, first: date, last: date, *, with_routine: bool = True) -> Iterator[Due]:
     rules, steps = Rules(), [step for step in steps_of(market) if with_routine or not step.is_routine]
     done = set(StepRun.objects.filter(business_date__gte=first).values_list("step", "business_date"))
@@ -130,6 +137,7 @@ def _run(due: Due, outcome: Outcome) -> bool:
         kind = type(error).__name__
         _alert(due, Message("step_failed", "A fault in the system stopped it ({kind}). See the log.", kind=kind))
         return False
+    log.info("Ran a step", extra={"facts": due.record})
     if not due.step.is_routine:
         outcome.ran.append(due)
     if said := warnings if due.step.tells else [] if due.step.is_routine else [due.label]:

@@ -30,9 +30,9 @@ from foundation.web.attachments import attachment
 from foundation.web.filters import one_of, period
 from foundation.web.refusals import REFUSAL, check_form
 from taswiya.catalogue import OWN_REPORTS, PUBLIC_REPORTS, REPORTS
+from taswiya.monitoring.health import is_ticking
 from taswiya.timetable import upcoming
 from taswiya.verification import verify
-from taswiya.web.public import is_ticking
 from taswiya.web.upload import KINDS, UploadForm
 
 

@@ -24,12 +24,12 @@ from settlement import board
 from settlement.cycle.schedule import Clock
 from settlement.models import TradeDay
 from taswiya.models import StepRun
+from taswiya.monitoring.health import is_ticking
 from taswiya.steps import steps_of
 from taswiya.timetable import upcoming
 from taswiya.verification import CHECKS
 from taswiya.web.links import Followable, address_of
 from taswiya.web.needs import Need, needs_of
-from taswiya.web.public import is_ticking
 
 MOST_DAYS = 4
 
