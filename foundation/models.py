@@ -261,6 +261,7 @@ class Outgoing(models.Model):
     business_date = models.DateField()
     content = models.BinaryField(null=True)
     arguments = models.JSONField(default=dict)
+    written_at = models.DateTimeField(db_default=Now())
     delivered_at = models.DateTimeField(null=True)
 
     class Meta:
