@@ -15,6 +15,7 @@ from foundation import audit
 from foundation.audit import Actor
 from foundation.messages import Message, Refusal
 from foundation.models import Market
+from foundation.sealing import seal, unseal
 
 RECOVERY_CODES = 10
 
@@ -52,7 +53,9 @@ def spend_code(user: User, code: str) -> bool:
     """Each code works once, and none that is older than the last. The caller holds the user's row."""
     if not user.has_second_factor:
         return False
-    if (step := _step_of(code, user.totp_secret)) > user.totp_step:
+    # After a change of the secret key, only a recovery code works.
+    secret = unseal(user.totp_secret, f"totp/{user.pk}")
+    if secret and (step := _step_of(code, secret.decode())) > user.totp_step:
         user.totp_step = step
     elif (digest := hashed(_plain(code))) in user.recovery_hashes:
         user.recovery_hashes.remove(digest)
@@ -82,7 +85,7 @@ def enrol(user: User, *, secret: str, code: str) -> list[str]:
     step, epoch, user = check_first_code(secret, code), user.epoch, held(user)
     if user.epoch != epoch:
         raise Refusal("user_closed", "{name} has been switched off or reset.", name=user)
-    user.totp_secret, user.totp_step, user.epoch = secret, step, epoch + 1
+    user.totp_secret, user.totp_step, user.epoch = seal(secret.encode(), f"totp/{user.pk}"), step, epoch + 1
     audit.record(Message("user.enrolled", "{name} set up two-factor sign-in", name=user), by=user.actor)
     return _with_new_codes(user)
 

@@ -15,6 +15,7 @@ from django.utils.translation import gettext as _
 from brokers.access.attempts import check_code, check_password, note_sign_in
 from brokers.access.second_factor import enrol, is_required_of, new_secret, qr_code
 from brokers.models import User
+from foundation.sealing import seal, unseal
 from foundation.web.forms import refusals_on
 from taswiya.middleware import note_activity
 from taswiya.web.sign_in.forms import CodeForm, FirstCodeForm, PasswordForm
@@ -98,7 +99,10 @@ def _first_enrolment(request: HttpRequest, user: User, target: str) -> HttpRespo
 
 
 def draft_secret(request: HttpRequest) -> str:
-    return str(request.session.setdefault(DRAFT, new_secret()))
+    """Sessions are stored in the database, so it is encrypted there too."""
+    if not (secret := unseal(request.session.get(DRAFT, ""), DRAFT)):
+        request.session[DRAFT] = seal(secret := new_secret().encode(), DRAFT)
+    return secret.decode()
 
 
 def qr_picture(request: HttpRequest) -> HttpResponse:
@@ -106,7 +110,7 @@ def qr_picture(request: HttpRequest) -> HttpResponse:
     user = request.user if request.user.is_authenticated else _halfway_user(request)
     if user is None or DRAFT not in request.session:
         raise Http404
-    return HttpResponse(qr_code(user.get_username(), request.session[DRAFT]), content_type="image/png")
+    return HttpResponse(qr_code(user.get_username(), draft_secret(request)), content_type="image/png")
 
 
 def _admit(request: HttpRequest, user: User) -> None:
