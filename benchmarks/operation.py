@@ -22,7 +22,7 @@ _A_DAY = """
 
 
 def _postgres_own(program: str, bench: Bench, *arguments: object) -> float:
-    command = [Launcher.for_folder(bench.home.path / "postgres").programs / program, "--host", bench.sockets]
+    command = [str(Launcher.for_folder(bench.home.path / "postgres").programs / program), "--host", bench.sockets]
     began = time.perf_counter()
     subprocess.run([*command, "--username", postgres.USER, *map(str, arguments)], check=True)
     return time.perf_counter() - began

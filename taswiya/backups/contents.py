@@ -26,9 +26,7 @@ _COLUMNS = """
 """
 _SEQUENCES = """
     SELECT sequencename::text, last_value FROM pg_sequences
-    WHERE schemaname = current_schema() AND sequencename <> 'django_migrations_id_seq' AND has_sequence_privilege(
-        format('%%I.%%I', schemaname, sequencename), 'SELECT'
-    )
+    WHERE schemaname = current_schema() AND sequencename <> 'django_migrations_id_seq'
 """
 
 
@@ -41,4 +39,4 @@ def tables_after(migrations: Iterable[tuple[str, str]]) -> dict[str, list[str]]:
 
 
 def sequences() -> dict[str, int | None]:
-    return dict(run_sql(_SEQUENCES, []))
+    return dict(run_sql(_SEQUENCES))

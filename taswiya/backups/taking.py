@@ -1,5 +1,6 @@
 """Taking a backup while the market runs. It sees one moment, and holds up nothing but a migration."""
 
+import glob
 import hashlib
 import os
 from collections.abc import Iterator
@@ -32,17 +33,8 @@ def write_backup(path: Path, *, now: datetime) -> None:
     """The file appears whole, on disk and read back, or not at all. Only its owner can read it."""
     _check_may_write(path)
     try:
-        with NamedTemporaryFile(dir=path.parent, prefix=f"{DRAFT}{path.name[:40]}-", delete=False) as out:
-            try:
-                with holding(Lock.SCHEMA):
-                    _write(out.file, now)
-                out.flush()
-                os.fsync(out.fileno())
-                with archive.reading(Path(out.name)) as written:
-                    written.check()
-                Path(out.name).replace(path)
-            finally:
-                Path(out.name).unlink(missing_ok=True)
+        with holding(Lock.SCHEMA):
+            _write_in_place(path, now)
         folder = os.open(path.parent, os.O_RDONLY)
         try:
             os.fsync(folder)
@@ -50,6 +42,24 @@ def write_backup(path: Path, *, now: datetime) -> None:
             os.close(folder)
     except OSError as error:
         raise unwritable(path, error) from None
+
+
+def _write_in_place(path: Path, now: datetime) -> None:
+    """Backups take turns, so a draft that is found here was left by one that was killed."""
+    prefix = f"{DRAFT}{path.name[:40]}-"
+    for abandoned in path.parent.glob(f"{glob.escape(prefix)}*"):
+        abandoned.unlink()
+    with NamedTemporaryFile(dir=path.parent, prefix=prefix, delete=False) as out:
+        draft = Path(out.name)
+        try:
+            _write(out.file, now)
+            out.flush()
+            os.fsync(out.fileno())
+            with archive.reading(draft) as written:
+                written.check()
+            draft.replace(path)
+        finally:
+            draft.unlink(missing_ok=True)
 
 
 def unwritable(path: Path, error: OSError) -> Refusal:

@@ -57,6 +57,15 @@ def check_key() -> None:
         raise Refusal.of(not_signed(last))
 
 
+def broken(seal: Seal) -> Message:
+    return Message(
+        "seal_broken",
+        "Seal {number} of {date} has been altered, or does not follow from the one before it.",
+        number=seal.number,
+        date=seal.business_date,
+    )
+
+
 def not_signed(seal: Seal) -> Message:
     return Message(
         "seal_not_signed",
@@ -71,7 +80,9 @@ def not_signed(seal: Seal) -> Message:
 def seal_books(day: date, *, by: Actor, trusted: str = "") -> Seal:
     """A seal vouches for all before it, so it follows only one that is signed, or whose digest is `trusted`."""
     lock(Lock.SEALS)
-    previous = Seal.objects.last()
+    previous, earlier, *_ = (*Seal.objects.reverse()[:2], None, None)
+    if previous and previous.digest != digest_of(previous, earlier):
+        raise Refusal.of(broken(previous))
     if trusted:
         _trust(previous, trusted, by)
     elif previous and not is_signed(previous):

@@ -12,7 +12,7 @@ from foundation.checks import Inspection
 from foundation.messages import Message, translatable
 from taswiya.models import HeldStep, StepRun
 from taswiya.seals import anchors
-from taswiya.seals.chain import digest_of, is_signed, last_id, not_signed
+from taswiya.seals.chain import broken, digest_of, is_signed, last_id, not_signed
 from taswiya.seals.intruders import backdated_since
 from taswiya.seals.models import Seal
 from taswiya.seals.rows import LAYOUTS, TABLES, hash_rows
@@ -27,8 +27,8 @@ def _chain_findings(first: date, last: date) -> Iterator[Message]:
     days = _days_to_be_sealed() if is_whole else (set(), set())
     seals = list(Seal.objects.all()) if is_whole else list(Seal.objects.reverse()[:2])[::-1]
     links: list[tuple[Seal | None, Seal]] = list(zip([None, *seals], seals, strict=False))[0 if is_whole else -1 :]
-    if broken := [seal for previous, seal in links if seal.digest != digest_of(seal, previous)]:
-        yield from map(_broken, broken)
+    if altered := [seal for previous, seal in links if seal.digest != digest_of(seal, previous)]:
+        yield from map(broken, altered)
     elif seals and not is_signed(seals[-1]):
         signed = max((seal.number for seal in seals if is_signed(seal)), default=0)
         yield not_signed(next(seal for seal in seals if seal.number > signed))
@@ -36,7 +36,7 @@ def _chain_findings(first: date, last: date) -> Iterator[Message]:
         yield from _changed_rows(links)
         yield from backdated_since(seals[-1] if seals else None)
     else:
-        yield from (_broken(seal) for seal in seals if not _is_well_formed(seal))
+        yield from (broken(seal) for seal in seals if not _is_well_formed(seal))
     yield from _lost_anchors(noted if is_whole else noted[-1:])
     if is_whole:
         yield from _unsealed_days(seals, *days)
@@ -44,15 +44,6 @@ def _chain_findings(first: date, last: date) -> Iterator[Message]:
 
 def _is_well_formed(seal: Seal) -> bool:
     return seal.layout in LAYOUTS and isinstance(seal.parts, dict) and seal.parts.keys() == LAYOUTS[seal.layout].keys()
-
-
-def _broken(seal: Seal) -> Message:
-    return Message(
-        "seal_broken",
-        "Seal {number} of {date} has been altered, or does not follow from the one before it.",
-        number=seal.number,
-        date=seal.business_date,
-    )
 
 
 def _changed_rows(links: list[tuple[Seal | None, Seal]]) -> Iterator[Message]:

@@ -57,13 +57,14 @@ def test_a_backup_is_of_one_moment_and_bad_ones_are_refused(running, tmp_path, m
         return copy_rows(table, columns)
 
     good, bad = tmp_path / "good.zip", tmp_path / "bad.zip"
+    abandoned = running.file("half", ".taswiya-backup-good.zip-killed")
     with monkeypatch.context() as meanwhile:
         meanwhile.setattr(taking, "_rows", rows_while_paying)
         running.command("backup", good)
     members = members_of(good)
     lines = [members[f"tables/{table}.tsv"].count(b"\n") for table in ("foundation_cashjournal", "django_session")]
     assert (lines, run_sql("SELECT count(*) FROM foundation_cashjournal")) == ([1, 0], [(2,)])
-    assert good.stat().st_mode & 0o777 == 0o600
+    assert (good.stat().st_mode & 0o777, abandoned.exists()) == (0o600, False)
     assert running.report("backups", "file", "sha256") == [(str(good), hashlib.sha256(good.read_bytes()).hexdigest())]
 
     for path, cause in {

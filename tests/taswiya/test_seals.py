@@ -154,6 +154,10 @@ def test_an_altered_or_missing_seal_is_found(sealed):
         run_sql("SET CONSTRAINTS ALL IMMEDIATE")
         assert [each.code for each in found_after(attack)] == codes, attack
 
+    with guards_off() as cursor:
+        cursor.execute("UPDATE taswiya_seal SET parts = '7' WHERE number = 3")
+    assert (sealed.run_until(f"{T3} 17:00").has_failed, Seal.objects.count()) == (False, 3)
+
 
 def test_a_chain_cut_short_and_sealed_again_is_found_by_its_anchors(sealed, django_capture_on_commit_callbacks):
     with django_capture_on_commit_callbacks(execute=True):
