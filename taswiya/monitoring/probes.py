@@ -60,6 +60,8 @@ def answer_probes(get_response: Handler) -> Handler:
             response = probe(request) if request.method in ("GET", "HEAD") else HttpResponseNotAllowed(["GET", "HEAD"])
         except DatabaseError:
             response = JsonResponse({"database": False}, status=503)
+        # Otherwise Django logs an error at every poll of a part that is down.
+        response._has_been_logged = True  # type: ignore[attr-defined]
         response["Cache-Control"], response["X-Content-Type-Options"] = "no-store", "nosniff"
         return response
 
