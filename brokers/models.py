@@ -98,7 +98,7 @@ class User(AbstractUser):
     locked_until = models.DateTimeField(null=True, editable=False)
     mailed_at = models.DateTimeField(null=True, editable=False, help_text="When a password link was last mailed.")
     epoch = models.PositiveIntegerField(default=0, editable=False, help_text="Adding one ends every session.")
-    totp_secret = models.CharField(max_length=32, blank=True, editable=False)
+    totp_secret = models.TextField(blank=True, editable=False, help_text="Encrypted.")
     totp_step = models.BigIntegerField(default=0, editable=False, help_text="The time step of the last code taken.")
     recovery_hashes = models.JSONField(default=list, editable=False)
 

@@ -39,6 +39,8 @@ from settlement.corporate_actions import actions as corporate_actions
 from settlement.corporate_actions import records as corporate
 from settlement.cycle import custody_file, trades
 from settlement.obligations import contracts_report, obligations_report
+from taswiya.backups import records as backups
+from taswiya.seals import records as seals
 
 LOADERS: dict[str, Loader] = {
     "trades": trades.LOADER,
@@ -67,6 +69,8 @@ LISTINGS = {
         brokers,
         exchange,
         corporate,
+        seals,
+        backups,
     )
     for listing in records.LISTINGS
 }

@@ -109,6 +109,8 @@ CONSOLE_LOOK = _look(
         _("Control"),
         (_("Timetable"), "schedule", "admin:timetable"),
         (_("Audit log"), "history", "admin:foundation_auditentry_changelist"),
+        (_("Seals"), "verified", "admin:seals"),
+        (_("Backups"), "backup", "admin:backups"),
         (_("Users"), "person", "admin:users"),
         (_("Your sign-in"), "lock", "admin:security"),
         (_("API"), "api", "admin:tokens"),

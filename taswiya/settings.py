@@ -6,6 +6,7 @@ import django_stubs_ext
 from django.utils.functional import lazy
 
 from taswiya import api_settings, content_policy, environment, home, navigation
+from taswiya.monitoring import logs
 
 django_stubs_ext.monkeypatch()
 
@@ -23,7 +24,6 @@ if PUBLIC_URL:
 if PUBLIC_URL and PUBLIC_URL.scheme == "https":
     SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = SECURE_SSL_REDIRECT = True
     SECURE_SSL_HOST = PUBLIC_URL.netloc
-    SECURE_REDIRECT_EXEMPT = ["^healthz$"]  # `up` and load balancers ask for it behind the proxy.
     SECURE_HSTS_SECONDS = 365 * 24 * 3600
     SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
 
@@ -49,8 +49,10 @@ INSTALLED_APPS = [
     "drf_spectacular_sidecar",
 ]
 MIDDLEWARE = [
+    "taswiya.monitoring.probes.answer_probes",
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
+    "taswiya.monitoring.requests.observe_requests",
     "csp.middleware.CSPMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.locale.LocaleMiddleware",
@@ -131,10 +133,6 @@ CELERY_WORKER_ENABLE_REMOTE_CONTROL = False
 CELERY_BEAT_SCHEDULER = "celery.beat:Scheduler"
 CELERY_BEAT_SCHEDULE = {"tick": {"task": "taswiya.tasks.tick", "schedule": environment.tick_seconds()}}
 
-LOGGING = {
-    "version": 1,
-    "disable_existing_loggers": False,
-    "formatters": {"plain": {"format": "%(asctime)s %(levelname)s %(name)s %(message)s"}},
-    "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "plain"}},
-    "root": {"handlers": ["stderr"], "level": "WARNING"},
-}
+LOGGING = logs.configuration()
+METRICS_TOKEN = environment.metrics_token()
+OVERDUE_MINUTES, BACKUPS_KEPT = environment.overdue_minutes(), environment.backups_kept()

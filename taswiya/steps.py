@@ -24,6 +24,7 @@ from settlement.documents.holdings_statements import queue_statements
 from settlement.models import TradeDay
 from taswiya.demo import bank
 from taswiya.demo import trading as demo
+from taswiya.seals.chain import seal_books
 from taswiya.verification import verify
 
 
@@ -123,6 +124,11 @@ def _check_the_day(day: date) -> list[Message]:
     return []
 
 
+def _seal_the_day(day: date) -> list[Message]:
+    seal_books(day, by=TIMETABLE)
+    return []
+
+
 # Steps that fall due together run in this order. The cash formula needs the guarantee.
 RECALCULATIONS = (
     _recalculation("guarantee", translatable("Recalculate bank guarantees")),
@@ -163,6 +169,7 @@ STEPS = (
         _check_the_day,
         is_routine=True,
     ),
+    Step("seal", translatable("Seal the audit log and the ledgers"), _end_of_day, _seal_the_day, is_routine=True),
 )
 DEMO_STEP = Step(
     "demo_trading", translatable("Invent the demo market's trades"), demo.closing_time, demo.trade_on, is_routine=True

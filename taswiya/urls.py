@@ -79,7 +79,6 @@ api_routes = [
 
 urlpatterns = [
     path("", public.front_door),
-    path("healthz", public.health),
     path("language/", set_language, name="set_language"),
     path("admin/", admin.site.urls),
     path("portal/", Portal(name="portal").urls),

@@ -73,6 +73,8 @@ _FOR_ALERTS = {
     "annual_report/": Link(_("The Fund's years"), "admin:fiscal_years"),
     "transfer/": Link(_("Details"), "admin:transfers"),
     **dict.fromkeys(("mail/", "outbox/"), Link(_("Outbox"), "admin:outbox")),
+    "backup/": Link(_("Backups"), "admin:backups"),
+    **dict.fromkeys(("step/seal/", "verify/seals_hold"), Link(_("Seals"), "admin:seals")),
     "market/": Link(_("Market watch"), "admin:trading"),
     "": Link(_("Timetable"), "admin:timetable"),
 }
