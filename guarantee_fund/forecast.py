@@ -1,4 +1,4 @@
-"""What the coming cut-offs would do to each member that has not paid, if nothing more came in. It writes nothing."""
+"""What is coming: at the next cut-offs if nothing more is paid, and at the next recalculation. It writes nothing."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -6,9 +6,10 @@ from decimal import Decimal
 
 from django.utils.translation import gettext_lazy as _
 
-from brokers.listings import Field, Listing, Row
+from brokers.listings import Field, Link, Listing, Row
 from brokers.records import MEMBER
 from foundation.calendar import LATEST
+from foundation.messages import Refusal
 from foundation.money import Money
 from foundation.reports import Selection
 from guarantee_fund.collateral.cover import Cover, contributions_on, fund_cash
@@ -17,8 +18,9 @@ from guarantee_fund.defaults.opening import guarantee_for, waiting_defaults
 from guarantee_fund.defaults.repayment import ZERO
 from guarantee_fund.defaults.statement import statements_of
 from guarantee_fund.defaults.waterfall import value_to_take, waterfall
-from guarantee_fund.models import Liquidation
+from guarantee_fund.models import Liquidation, Requirement
 from guarantee_fund.rates import at_home
+from guarantee_fund.risk.outlook import Outlook
 from settlement.cycle.funding import fundings, unspent_lines
 from settlement.cycle.schedule import Clock
 from settlement.records import SETTLEMENT_DATE
@@ -99,4 +101,37 @@ FORECAST = Listing(
     newest_first=False,
     in_market_currency=True,
 )
-LISTINGS = (FORECAST,)
+
+
+def _contributions(selection: Selection) -> list[Row]:
+    if selection.on or selection.is_period:
+        raise Refusal("forecast_is_now", "A forecast is made as things stand, and takes no date.")
+    return [each.row() for each in Outlook(Clock()).of_all(selection.member_id)]
+
+
+CONTRIBUTION_FIELDS = (
+    MEMBER,
+    Field("as_of", _("As of"), "date"),
+    Field("required", _("Required now"), "amount"),
+    Field("lodged", _("Lodged"), "amount"),
+    Field("heading_for", _("Heading for"), "amount"),
+    Field("basis", _("Basis"), choices=dict(Requirement.Basis.choices)),
+    Field("to_pay", _("It would be asked for"), "amount"),
+    Field("if_quiet", _("If it pays on no more days"), "amount"),
+    Field("guarantee", _("Bank guarantee"), "amount", on_page=False),
+    Field("days_known", _("Trading days so far"), "count", on_page=False),
+    Field("days_left", _("Trading days to come"), "count", on_page=False),
+)
+CONTRIBUTIONS = Listing(
+    "forecast",
+    _("Cash contributions to come"),
+    _("What the next recalculation would require if the rest of its window goes like the days so far (By-Law 10(A))."),
+    CONTRIBUTION_FIELDS,
+    _contributions,
+    dict,
+    lambda row: [Link(_("Details"), "admin:outlook", query={"member": row["member"]})],
+    dates="",
+    newest_first=False,
+    in_market_currency=True,
+)
+LISTINGS = (FORECAST, CONTRIBUTIONS)

@@ -24,6 +24,7 @@ from guarantee_fund.membership.leaving import return_collateral
 from guarantee_fund.membership.reinstatement import review_standing
 from guarantee_fund.models import Liquidation
 from guarantee_fund.requirements.recalculation import Recalculated, recalculate
+from guarantee_fund.risk.controls import apply_controls
 from settlement.cycle.schedule import Clock
 
 
@@ -36,6 +37,7 @@ def keep_up(clock: Clock | None = None) -> None:
     review_claims(cover, by=TIMETABLE)
     claim_again_if_reversed(cover, by=TIMETABLE)
     review_standing(cover, by=TIMETABLE)
+    apply_controls(clock)
 
 
 @transaction.atomic

@@ -34,9 +34,9 @@ def _block_trade(contract: Contract) -> Row:
 def _limits(selection: Selection) -> list[Row]:
     currency = the_market().currency
     return [
-        {"member": each.code, "currency": currency, "limit": Money(each.settlement_limit, currency).amount}
+        {"member": each.code, "currency": currency, "limit": Money(each.limit, currency).amount}
         for each in Member.objects.filter(**selection.own("pk"))
-        if each.settlement_limit is not None
+        if each.limit is not None
     ]
 
 

@@ -4,8 +4,8 @@ import csv
 import io
 import json
 import re
-from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
 from itertools import chain, islice
@@ -34,7 +34,7 @@ class Report:
     """A row may hold more than the columns. JSON alone prints the rest.
 
     `for_reading` gives the same report with headings and values in the reader's language, for a PDF.
-    `language` sets the direction of a PDF or a worksheet.
+    `language` sets the direction of a PDF or a worksheet. `files` makes the forms that are more than one table.
     """
 
     name: str
@@ -42,12 +42,16 @@ class Report:
     rows: Iterable[dict[str, Any]]
     for_reading: Callable[[], "Report"] | None = None
     language: str | None = None
+    files: Mapping[str, Callable[[], bytes]] = field(default_factory=dict)
 
     def cells(self) -> Iterator[list[Any]]:
         return ([row[column] for column in self.columns] for row in self.rows)
 
 
 def write_report(report: Report, form: str, out: IO[bytes]) -> None:
+    if form in report.files:
+        out.write(report.files[form]())
+        return
     if form in ("xlsx", "pdf"):
         (_write_workbook if form == "xlsx" else _write_pdf)(report, out)
         return

@@ -54,9 +54,17 @@ def _by_formula(requirement: Requirement) -> Iterator[Line]:
 
     yield Line(_("Days on which it paid"), Message("paying", "Days on which it bought more than it sold"), paying)
     yield Line(_("Total paid"), Message("total", "The sum of those days' nets, which are listed below"), total)
-    yield Line(
-        _("Daily average paid"), ratio(total, grouped(working["averaged_over"])), shown(average), article, average
-    )
+    if percentile := working.get("percentile"):
+        rank = Message(
+            "percentile",
+            "The least amount that {percentile}% of {days} days did not pass",
+            percentile=percentile,
+            days=grouped(working["averaged_over"]),
+        )
+        yield Line(_("Percentile of the daily amounts paid"), rank, shown(average), "13(A)", average)
+    else:
+        mean = ratio(total, grouped(working["averaged_over"]))
+        yield Line(_("Daily average paid"), mean, shown(average), article, average)
     yield Line(_("Share of days on which it paid"), ratio(paying, trading), shown(share), article, share)
     yield Line(_("Settlement period"), Message("period", "In business days"), grouped(working["S"]), article, "S")
     yield Line(_("The three multiplied"), f"{average} × {share} × S", shown("product"), article)

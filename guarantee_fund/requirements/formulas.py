@@ -1,8 +1,10 @@
 """By-Law 9 and 12. Everything is an exact fraction until the one rounding at the end."""
 
+import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
+from decimal import Decimal
 from fractions import Fraction
 
 from foundation.money import Money
@@ -10,25 +12,36 @@ from foundation.money import Money
 
 @dataclass(frozen=True)
 class Terms:
+    """With a `percentile`, the Board has put that in the place of the mean (By-Law 13(A))."""
+
     settlement_period: int
     minimum: Money
     rounding: Money
     average_over_paying_days: bool = True
+    percentile: Decimal | None = None
 
 
 @dataclass(frozen=True)
 class Payments:
-    """What a broker paid in a window."""
+    """What a broker paid in a window. `paid` has each paying day's amount, multiplied by `unit`."""
 
     trading_days: int
     paying_days: int
     total: Fraction
+    paid: Sequence[int | Fraction] = field(default=(), compare=False)
+    unit: int = field(default=1, compare=False)
 
     @classmethod
     def of(cls, daily_nets: Sequence[Fraction]) -> "Payments":
         """From its net on each of the market's trading days. A day on which it received counts as zero."""
         paid = [-net for net in daily_nets if net < 0]
-        return cls(len(daily_nets), len(paid), sum(paid, Fraction()))
+        return cls(len(daily_nets), len(paid), sum(paid, Fraction()), paid)
+
+    def at_percentile(self, percentile: Decimal, days: int) -> Fraction:
+        """By nearest rank: the least that so many percent of `days` do not pass. Days beyond the paying ones are 0."""
+        from_the_top = days - math.ceil(Fraction(percentile) * days / 100)
+        largest_first = sorted(self.paid, reverse=True)
+        return Fraction(largest_first[from_the_top] if from_the_top < self.paying_days else 0, self.unit)
 
 
 @dataclass(frozen=True)
@@ -60,7 +73,8 @@ def cash_contribution(payments: Payments, guarantee: Money, terms: Terms) -> For
 def _formula(payments: Payments, terms: Terms, less: Fraction) -> Formula:
     average = share = Fraction()
     if payments.paying_days:
-        average = payments.total / (payments.paying_days if terms.average_over_paying_days else payments.trading_days)
+        days = payments.paying_days if terms.average_over_paying_days else payments.trading_days
+        average = payments.at_percentile(terms.percentile, days) if terms.percentile else payments.total / days
         share = Fraction(payments.paying_days, payments.trading_days)
     product = average * share * terms.settlement_period
     rounded = Money.up(product - less, terms.minimum.currency, terms.rounding.amount)

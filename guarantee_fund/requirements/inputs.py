@@ -35,9 +35,20 @@ class Period:
         return self.days[0] if self.days else self.window.first
 
 
+def terms_of(kind: str, as_of: date, currency: str, rules: Rules) -> Terms:
+    return Terms(
+        rules.value("requirement.period", as_of) or rules.value("settlement.period", as_of),
+        Money(rules.value(f"{kind}.minimum", as_of), currency),
+        Money(rules.value("requirement.rounding", as_of), currency),
+        rules.value("requirement.average", as_of) == "paying_days",
+        rules.value("requirement.percentile", as_of),
+    )
+
+
 def period_of(kind: str, as_of: date, market: Market, rules: Rules, trading: TradingDays) -> Period:
     keys = [f"{kind}.months", "settlement.period", f"{kind}.minimum", "requirement.rounding", "requirement.average"]
-    months, settlement_period, minimum, rounding, average = (rules.value(key, as_of) for key in keys)
+    keys += [key for key in ("requirement.period", "requirement.percentile") if rules.value(key, as_of)]
+    months = rules.value(f"{kind}.months", as_of)
     window = window_ending(as_of, months, trading.closed[0] if trading.closed else None)
     if missing := trading.missing(window.first, window.last):
         raise Refusal(
@@ -57,9 +68,7 @@ def period_of(kind: str, as_of: date, market: Market, rules: Rules, trading: Tra
             first=window.first,
             last=window.last,
         )
-    terms = Terms(
-        settlement_period, Money(minimum, market.currency), Money(rounding, market.currency), average == "paying_days"
-    )
+    terms = terms_of(kind, as_of, market.currency, rules)
     return Period(
         kind, window, days, terms, [rules.entry(key, as_of) for key in keys], _warnings(window, months, days, trading)
     )

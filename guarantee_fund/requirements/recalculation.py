@@ -19,7 +19,7 @@ from guarantee_fund.requirements import working
 from guarantee_fund.requirements.formulas import admission_amount, bank_guarantee, cash_contribution, formula_applies
 from guarantee_fund.requirements.in_force import in_force
 from guarantee_fund.requirements.inputs import DailyNets, Period, period_of
-from guarantee_fund.requirements.overrides import FIXED, as_rule, decisions_in_force, fixed_requirement
+from guarantee_fund.requirements.overrides import FIXED, decisions_in_force, fixed_requirement, own_rules
 from guarantee_fund.requirements.staleness import used_another_guarantee
 from guarantee_fund.requirements.window import Window
 from settlement.trade_days import trading_days
@@ -158,7 +158,7 @@ class _Calculation:
     def _period(self, kind: str, broker: Member) -> Period:
         own = self.decisions.get(broker.pk, {})
         if (key := (kind, broker.pk if own else None)) not in self.periods:
-            rules = self.rules.overridden(map(as_rule, own.values()))
+            rules = own_rules(self.rules, own)
             self.periods[key] = period = period_of(kind, self.as_of, self.market, rules, self.trading)
             if period.window not in self.nets:
                 ids = [each.pk for each in self.brokers]

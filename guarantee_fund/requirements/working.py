@@ -72,6 +72,7 @@ def formula_working(
         "averaged_over": payments.paying_days if period.terms.average_over_paying_days else payments.trading_days,
         **{name: _shown(value, 0 if name == share else scale_of(currency)) for name, value in exact.items()},
         "exact": {name: str(value) for name, value in exact.items()},
+        **({"percentile": f"{plain(period.terms.percentile):f}"} if period.terms.percentile else {}),
         "S": period.terms.settlement_period,
         "G": str(guarantee[0].amount),
         "G_as_of": guarantee[1].isoformat(),
