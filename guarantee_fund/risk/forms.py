@@ -35,9 +35,8 @@ class TrialForm(BackTestForm):
     """It starts from today's rules, or from an earlier trial's."""
 
     def __init__(self, data: Any, clock: Clock, earlier: Study | None = None) -> None:
-        super().__init__(
-            data, prefix="trial", initial={"first": earlier.first, "last": earlier.last} if earlier else {}
-        )
+        period = {"first": earlier.first, "last": earlier.last} if earlier else {}
+        super().__init__(data, prefix="trial", initial=period)
         self._currency = clock.market.currency
         for key, value in (todays_rules(clock) | (earlier.changes if earlier else {})).items():
             definition = definition_of(key)

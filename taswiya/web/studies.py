@@ -6,6 +6,7 @@ from django.core.exceptions import PermissionDenied
 from django.db import transaction
 from django.http import FileResponse, Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
+from django.urls import reverse
 from django.utils.translation import gettext as _
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import OpenApiParameter, extend_schema
@@ -124,7 +125,7 @@ class StudySerializer(serializers.Serializer[Any]):
     requirements = row_serializer("TriedRequirement", BROKER_FIELDS)(many=True)
 
 
-def _answer(study: Study, status: int = 200) -> Response:
+def _answer(study: Study, **options: Any) -> Response:
     found, currency = findings_of(study) if study.result else None, the_market().currency
     facts = {
         "percent": _percent(study),
@@ -133,7 +134,7 @@ def _answer(study: Study, status: int = 200) -> Response:
         "trial_coverage": tally_row(found.trial.total, currency) if found and study.changes else None,
         "requirements": found.requirements if found else [],
     }
-    return Response(StudySerializer(vars(study) | facts).data, status)
+    return Response(StudySerializer(vars(study) | facts).data, **options)
 
 
 class NewStudy:
@@ -143,7 +144,8 @@ class NewStudy:
         analyst, data = _analyst(request), checked(StudyRequestSerializer, request.data)
         period = check_form(BackTestForm(data)).cleaned_data
         with transaction.atomic():
-            return _answer(_start(open_study(**period, trial=data.get("trial"), by=analyst.actor)), 202)
+            study = _start(open_study(**period, trial=data.get("trial"), by=analyst.actor))
+        return _answer(study, status=202, headers={"Location": reverse("api:study", args=[study.pk])})
 
 
 class StudyDetail(APIView):

@@ -15,3 +15,6 @@ def test_92_brokers_requirements_from_2_67_million_real_contracts(operator, real
     assert [{name: row[name] for name in expected[0]} for row in printed] == expected
     token = server.said.partition("token: ")[2].split()[0]
     assert '"as_of":"2025-06-30"' in server.get("/api/v1/requirements/", Authorization=f"Bearer {token}")[1]
+    # The figures in docs/risk.md, which were also worked out from the raw files with no code of the product's.
+    total = operator.run("report", "back_test", "--format", "csv").stdout.splitlines()[-1].split(",")
+    assert total[:6] + total[7:] == ["", "4180", "2233", "852", "79.62", "61.85", "11121681089.956", "535840043.400"]

@@ -52,7 +52,7 @@
 #for paragraph in data.lead { par(say(paragraph)) }
 
 #grid(
-  columns: (1fr, 1fr, 1fr), gutter: 6pt, inset: 8pt, fill: (x, y) => if y * 3 + x < data.figures.len() { luma(245) },
+  columns: (1fr,) * if calc.rem(data.figures.len(), 3) == 0 { 3 } else { 2 }, gutter: 6pt, inset: 8pt, fill: luma(245),
   ..data.figures.map(each => stack(
     spacing: 7pt,
     text(size: 8pt, fill: quiet, each.label),

@@ -75,7 +75,7 @@ def test_no_result_uses_anything_from_after_its_date(db, tmp_path):
     whole = back_test()
     assert any(each["worst"] for each in before)
     for on in (known[-1].replace(day=known[-1].day + 1), day("2024-12-31"), day("2025-03-02")):
-        market.trade(buyer="A", seller="LATE", value=10**9, on=on)
+        market.trade(buyer="A", seller="LATE", value=10**8, on=on)
     market.close()
     market.set_rule("cash.minimum", "9000000", "2024-12-11")
     market.set_rule("rate.USD", "5", "2024-12-11")
