@@ -1,6 +1,7 @@
 """Each member's unsettled obligations against its collateral, and the alerts at the rule's levels."""
 
 from collections.abc import Collection
+from contextlib import suppress
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
@@ -8,6 +9,7 @@ from fractions import Fraction
 from django.db import transaction
 
 from foundation.locks import Lock, try_lock
+from foundation.messages import Refusal
 from foundation.money import round_half_up
 from guarantee_fund.risk.layers import Layers, Party, Shock
 from guarantee_fund.risk.models import ExposureAlert
@@ -50,11 +52,15 @@ def exposures(picture: Picture, clock: Clock) -> list[Exposure]:
 
 
 def watch_exposure() -> None:
-    """For the scheduler's tick. It takes no lock on the records, so the live market does not wait for it."""
-    with one_moment():
-        clock = Clock()
-        picture = picture_now(clock, with_purchases=False)
-    note_alerts(picture, clock)
+    """For the scheduler's tick. It takes no lock on the records, so the live market does not wait for it.
+
+    A missing rate leaves the alerts as they are. The daily test is held by it, and so tells staff.
+    """
+    with suppress(Refusal):
+        with one_moment():
+            clock = Clock()
+            picture = picture_now(clock, with_purchases=False)
+        note_alerts(picture, clock)
 
 
 @transaction.atomic

@@ -57,7 +57,10 @@ class StaffScenario(models.Model):
 
 
 class StressRun(models.Model):
-    """A day's stress test. The amounts are those of the largest two defaulting, with the fall in prices."""
+    """A day's stress test. `exposure` is that of the two largest payers.
+
+    `shortfall` and `loss` are those of the two furthest beyond their collateral, with the fall in prices.
+    """
 
     date = models.DateField(primary_key=True)
     fund_cash = amount_field()

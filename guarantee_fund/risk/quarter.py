@@ -191,7 +191,7 @@ def risk_paper(period: Period, clock: Clock) -> Paper:
         words(Message("largest_about", "Each member's unsettled obligations and its collateral on {date}.", date=on)),
         (MEMBER, records.EXPOSURE, records.COLLATERAL, records.SHORTFALL),
         sorted((row for row in everyone if row["exposure"]), key=lambda row: -row["exposure"])[:MOST_CHARTED],
-        Chart("bar", ("exposure", "collateral")),
+        Chart("bar", ("collateral", "exposure")),
     )
     scope = Message(
         "report_scope",

@@ -11,7 +11,7 @@ from guarantee_fund.risk.layers import Layers, Party, Shock, absorb, fewest_to_e
 
 BUILT_IN = (
     *("default", "default_fall", "largest", "largest_fall", "largest_two", "largest_two_fall"),
-    *("bank_fails", "worst_day"),
+    *("largest_payers", "bank_fails", "worst_day"),
 )
 
 
@@ -34,6 +34,7 @@ class Scenario:
     """The `largest` so many default, or these `members`, or else all whom the failed bank guarantees.
 
     With `is_each`, every member defaults alone. `day` puts that past day's nets in the place of today's dues.
+    With `by_payment`, the largest are those that must pay the most, whatever their collateral.
     """
 
     name: str
@@ -43,6 +44,7 @@ class Scenario:
     members: tuple[int, ...] = ()
     is_each: bool = False
     day: date | None = None
+    by_payment: bool = False
 
 
 class Defaulter(NamedTuple):
@@ -104,6 +106,8 @@ def play(scenario: Scenario, picture: Picture) -> Outcome:
     owing = [each for each in everyone if each.layers.exposure]
     if scenario.is_each:
         chosen = owing if scenario.shock.fall else everyone
+    elif scenario.by_payment:
+        chosen = sorted(owing, key=lambda each: each.layers.exposure, reverse=True)[: scenario.largest]
     elif scenario.largest:
         chosen = owing[: scenario.largest]
     elif scenario.members:
@@ -154,7 +158,8 @@ def built_in(picture: Picture, fall: Decimal, worst_day: date | None) -> list[Sc
         Scenario("largest_two", Message("largest_two", "The largest two default"), largest=2),
     )
     found = [one for each in plain for one in (each, replace(_with_fall(each, fall), name=f"{each.name}_fall"))]
-    found += _worst_bank(picture, fall)
+    payers = Message("largest_payers", "The two that must pay the most default")
+    found += [Scenario("largest_payers", payers, largest=2, by_payment=True), *_worst_bank(picture, fall)]
     if worst_day:
         title = Message("worst_day", "The worst day, {date}, comes again: the largest two default", date=worst_day)
         found.append(_with_fall(Scenario("worst_day", title, largest=2, day=worst_day), fall))

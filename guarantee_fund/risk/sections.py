@@ -18,7 +18,7 @@ from guarantee_fund.risk.models import StressRun, Study
 from guarantee_fund.risk.paper import Chart, Figure, Paper, Section
 from guarantee_fund.risk.records import in_full, tally_row
 from guarantee_fund.risk.scenarios import Outcome
-from guarantee_fund.risk.stress import HEADLINE
+from guarantee_fund.risk.stress import headlines
 from guarantee_fund.risk.studies import Findings, changes_in_words, findings_of
 
 MONTH = Field("month", _("Month"))
@@ -52,17 +52,17 @@ def money(name: str, label: object, amount: Decimal, currency: str, note: object
 
 
 def stress_figures(outcomes: Sequence[Outcome], currency: str) -> list[Figure]:
-    [worst] = (each for each in outcomes if each.name == HEADLINE)
-    codes = ", ".join(each.code for each in worst.defaulters) or "–"
+    worst, credit = headlines(outcomes)
+    codes, losers = (", ".join(each.code for each in found.defaulters) or "–" for found in (worst, credit))
     verdict = Message("has_cash", "The Fund has the cash on the day")
     if worst.cash_lacking:
         verdict = Message("lacks", "The Fund lacks {amount} on the day", amount=Money(worst.cash_lacking, currency))
-    fewest, loss = worst.fewest_for_cash, worst.total.loss
+    fewest, loss = worst.fewest_for_cash, credit.total.loss
     return [
         money("fund_cash", _("The Fund's cash"), worst.fund_cash, currency),
         money(
-            "largest_two_exposure",
-            words(Message("two", "If the largest two default: {codes}", codes=codes)),
+            "largest_payers_exposure",
+            words(Message("two", "Two largest payers: {codes}", codes=codes)),
             worst.total.exposure,
             currency,
             words(verdict),
@@ -73,7 +73,7 @@ def stress_figures(outcomes: Sequence[Outcome], currency: str) -> list[Figure]:
             _("The Fund's loss"),
             loss,
             currency,
-            _("From those two, after the fall in prices"),
+            words(Message("losers", "If the largest two default ({codes}), and prices fall", codes=losers)),
             "bad" if loss else "good",
         ),
         Figure(
@@ -99,7 +99,9 @@ def trend_section(runs: QuerySet[StressRun], currency: str) -> Section:
     names = ("fund_cash", "exposure", "loss")
     return Section(
         _("The largest two, day by day"),
-        _("What the Fund would have had to pay for them on each day's test, beside its cash."),
+        _(
+            "What the two largest payers owed on each day's test, beside the Fund's cash and its loss from two defaults."
+        ),
         (records.DATE, records.FUND_CASH, records.EXPOSURE, records.LAYERS[3], records.FEWEST[0]),
         [vars(run) | in_full({name: getattr(run, name) for name in names}, currency) for run in runs.defer("outcomes")],
         Chart("line", names),

@@ -30,6 +30,12 @@ HEADLINE = "largest_two_fall"
 MOST_SCALE = 10_000
 
 
+def headlines(outcomes: Sequence[Outcome]) -> tuple[Outcome, Outcome]:
+    """The tests of liquidity and of credit. The largest payers are often not those furthest beyond their collateral."""
+    by_name = {each.name: each for each in outcomes}
+    return by_name["largest_payers"], by_name[HEADLINE]
+
+
 def stress(picture: Picture, clock: Clock) -> list[Outcome]:
     fall = plain(clock.rules.value("risk.price_fall", picture.on))
     added = StaffScenario.objects.filter(Q(retired_on=None) | Q(retired_on__gt=picture.on), added_on__lte=picture.on)
@@ -64,11 +70,11 @@ def run_daily(day: date, *, by: Actor) -> list[Message]:
     note_alerts(picture := picture_now(clock), clock)
     if day == clock.today and not is_idle:
         outcomes = stress(picture, clock)
-        [headline] = (each for each in outcomes if each.name == HEADLINE)
+        payers, headline = headlines(outcomes)
         StressRun.objects.create(
             date=day,
             fund_cash=picture.fund_cash,
-            exposure=headline.total.exposure,
+            exposure=payers.total.exposure,
             shortfall=headline.total.shortfall,
             loss=headline.total.loss,
             fewest_for_cash=headline.fewest_for_cash,

@@ -69,7 +69,7 @@
   if section.rows.len() > 0 {
     set text(size: if section.columns.len() > 6 { 7pt } else { 8pt })
     table(
-      columns: section.columns.enumerate().map(((index, column)) => if index == 0 { 1fr } else { auto }),
+      columns: section.columns.enumerate().map(((index, column)) => if index == 0 or section.columns.len() < 6 { 1fr } else { auto }),
       inset: (x: 4pt, y: 4.5pt),
       stroke: (x, y) => (bottom: 0.3pt + luma(190)),
       fill: (x, y) => if y == 0 { luma(240) },

@@ -1,6 +1,7 @@
 // Draws each canvas.t-drawing from the JSON beside it. Floats only size the marks: a tooltip shows the exact text.
 document.addEventListener("DOMContentLoaded", () => {
   const color = "#7b8494";
+  const direction = { rtl: document.dir === "rtl", textDirection: document.dir };
   const compact = new Intl.NumberFormat("en", { notation: "compact", maximumFractionDigits: 2 });
 
   for (const canvas of document.querySelectorAll("canvas.t-drawing")) {
@@ -26,8 +27,8 @@ document.addEventListener("DOMContentLoaded", () => {
           y: { grid: { color: "rgba(128, 128, 128, 0.15)" }, ticks: { color, maxTicksLimit: 6, callback: (value) => compact.format(value) } },
         },
         plugins: {
-          legend: { display: series.length > 1, labels: { color, boxWidth: 12 } },
-          tooltip: { callbacks: { label: ({ datasetIndex: one, dataIndex: at }) => `${series[one].label}: ${series[one].texts[at]}` } },
+          legend: { ...direction, display: series.length > 1, labels: { color, boxWidth: 12 } },
+          tooltip: { ...direction, callbacks: { label: ({ datasetIndex: one, dataIndex: at }) => `${series[one].label}: ${series[one].texts[at]}` } },
         },
       },
     });

@@ -44,7 +44,7 @@ def test_netting_efficiency_and_the_rates_of_failure(quarter):
     # Bought: 150,000 + USD 50,000 × 0.709 = 185,450. To pay: 60,000 + 30,000 + 35,450 = 125,450.
     assert figures["netting_efficiency"] == Decimal("32.35")
     assert (figures["failed_payments"], figures["failed_deliveries"]) == (Decimal("33.33"), 25)
-    assert (figures["largest_two_exposure"], figures["days_short_of_cash"], figures["exposure_alerts"]) == (
+    assert (figures["largest_payers_exposure"], figures["days_short_of_cash"], figures["exposure_alerts"]) == (
         60_000,
         0,
         1,

@@ -111,6 +111,7 @@ def test_each_scenario_and_what_it_leaves_the_fund(failing):
         "largest_fall": (300_000, 189_000, 36_000, 0, 2, None),
         "largest_two": (500_000, 350_000, 0, 50_000, 2, None),
         "largest_two_fall": (500_000, 294_000, 56_000, 50_000, 2, None),
+        "largest_payers": (500_000, 350_000, 0, 50_000, 2, None),
         "bank_fails": (500_000, 294_000, 156_000, 50_000, 2, None),
         "worst_day": (500_000, 294_000, 56_000, 50_000, 2, None),
     }
@@ -120,6 +121,15 @@ def test_each_scenario_and_what_it_leaves_the_fund(failing):
     failing.run_until(f"{T2} 10:00")
     assert "The Fund lacks JOD 50,000.000" in " ".join(failing.alerts())
     assert scenario(failing, "default")["B"] == (300_000, 25_000, 50_000, 225_000)
+
+
+def test_the_cash_is_tested_against_the_largest_payers_even_if_their_collateral_covers_them(failing):
+    failing.trades(failing.row("A/7", "B", 200_000), failing.row("A/7", "D", 80_000))
+    failing.run_until(f"{T1} 09:00")
+    failing.sell("B/8", "A", 100_000, "4", symbol="Y", on=T1)
+    found = summary(failing, "exposure", "cash_lacking")
+    assert (found["largest_two"], found["largest_payers"]) == ((280_000, 0), (600_000, 150_000))
+    assert dict(failing.figures("risk", "measure", "value", on=T1))["largest_payers_exposure"] == 600_000
 
 
 def test_the_fund_can_take_no_more_than_was_bought_at_the_latest_close(failing):
