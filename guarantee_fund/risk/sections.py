@@ -100,7 +100,8 @@ def trend_section(runs: QuerySet[StressRun], currency: str) -> Section:
     return Section(
         _("The largest two, day by day"),
         _(
-            "What the two largest payers owed on each day's test, beside the Fund's cash and its loss from two defaults."
+            "What the two largest payers owed on each day's test, beside the Fund's cash and its loss from two "
+            "defaults."
         ),
         (records.DATE, records.FUND_CASH, records.EXPOSURE, records.LAYERS[3], records.FEWEST[0]),
         [vars(run) | in_full({name: getattr(run, name) for name in names}, currency) for run in runs.defer("outcomes")],
