@@ -1,4 +1,5 @@
 from datetime import date
+from decimal import Decimal
 from typing import Any
 
 from django.contrib.auth.models import AbstractUser
@@ -48,6 +49,7 @@ class Member(models.Model):
     email = models.CharField(_("email address"), max_length=200, blank=True, db_default="", default="")
     terminated_on = models.DateField(null=True, editable=False)
     settlement_limit = amount_field(null=True, editable=False, help_text="The most that it may owe for its purchases.")
+    collateral_limit = amount_field(null=True, editable=False, help_text="The same, as the Fund's rules set it.")
 
     objects = MembersOnly()
     with_fund = models.Manager["Member"]()
@@ -75,6 +77,12 @@ class Member(models.Model):
     @property
     def began_trading(self) -> date | None:
         return self.trading_since or self.first_contract_on
+
+    @property
+    def limit(self) -> Decimal | None:
+        """The lower of the two."""
+        ours, funds = self.settlement_limit, self.collateral_limit
+        return funds if ours is None or (funds is not None and funds < ours) else ours
 
     def is_member_on(self, day: date) -> bool:
         """One that is known only from trade files has no admission date, and counts from its first contract."""

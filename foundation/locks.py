@@ -28,6 +28,7 @@ class Lock(IntEnum):
     # Contracts, nets, holdings, cash and requirements, and the members, securities, rules and calendar behind them.
     RECORDS = 4
     OUTBOX = 5
+    EXPOSURE = 30
 
 
 def lock(name: Lock) -> None:

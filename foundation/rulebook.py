@@ -107,6 +107,24 @@ def _percentage(text: str) -> Decimal:
     return value
 
 
+def _percentile(text: str) -> Decimal:
+    if not (value := _percentage(text)):
+        raise ValueError(text)
+    return value
+
+
+def _levels(text: str) -> frozenset[int]:
+    return frozenset(map(_large_count, _items(text)))
+
+
+def _multiple(text: str) -> Decimal:
+    return _positive(_matching(r"\d{1,4}(\.\d{1,4})?", text))
+
+
+def _or_none(parse: Callable[[str], Any]) -> Callable[[str], Any]:
+    return lambda text: None if text == "none" else parse(text)
+
+
 @dataclass(frozen=True)
 class Definition:
     """A rulebook may leave out a rule that `has_default`, and then gets Amman's value, marked as assumed."""
@@ -136,6 +154,12 @@ DEFINITIONS = {
         translatable("Days that A and X average over"), _average, "paying_days | trading_days"
     ),
     "requirement.rounding": Definition(translatable("Requirements round up to"), _positive, "1000", is_money=True),
+    "requirement.percentile": _optional(
+        translatable("Percentile in the place of the mean"), _or_none(_percentile), "95 | none"
+    ),
+    "requirement.period": _optional(
+        translatable("S in the formulas, if not the settlement period"), _or_none(_count), "3 | none"
+    ),
     "guarantee.minimum": Definition(translatable("Minimum bank guarantee"), _amount, "50000", is_money=True),
     "guarantee.months": Definition(translatable("Months in the guarantee's window"), _count, "12"),
     "guarantee.dates": Definition(translatable("Guarantees are recalculated as of"), _days_of_year, "11-30"),
@@ -192,6 +216,14 @@ DEFINITIONS = {
     "fund.year_closes": _optional(translatable("The Fund's year is closed on"), _day_of_year, "12-31 | 01-15"),
     "fund.report_months": _optional(translatable("Months to submit the annual report"), _count, "3"),
     "exit.days": _optional(translatable("Days before a former member's collateral returns"), _count, "30"),
+    "risk.alert_levels": _optional(translatable("Exposure alerts, in % of collateral"), _levels, "80, 100, 150"),
+    "risk.price_fall": _optional(translatable("Fall in prices in the stress test, %"), _percentage, "30"),
+    "risk.limit_multiple": _optional(
+        translatable("Settlement limit, as a multiple of collateral"), _or_none(_multiple), "2.5 | none"
+    ),
+    "risk.advance_share": _optional(
+        translatable("A net above this % of collateral is paid on T+1"), _or_none(_amount), "50 | none"
+    ),
     "market.live": _optional(translatable("Orders are matched here"), _yes_or_no, "yes | no"),
     "market.rulebook": _optional(translatable("Trading rulebook"), _trading_rulebook, "amman | amman-classic | qatar"),
     "market.orders_a_second": _optional(translatable("Most orders a second from one member"), _large_count, "200"),

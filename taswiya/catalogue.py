@@ -30,6 +30,9 @@ from guarantee_fund.defaults import actions as default_actions
 from guarantee_fund.defaults import records as defaults
 from guarantee_fund.membership import records as membership
 from guarantee_fund.requirements.in_force import requirements_report
+from guarantee_fund.risk import actions as risk_actions
+from guarantee_fund.risk import records as risk
+from guarantee_fund.risk.quarter import risk_report
 from settlement import actions as settlement
 from settlement import history
 from settlement import records as cycle
@@ -61,6 +64,7 @@ LISTINGS = {
         collateral,
         defaults,
         forecast,
+        risk,
         buy_ins,
         membership,
         accounts,
@@ -80,6 +84,7 @@ REPORTS: dict[str, Callable[[Selection], Report]] = {
     "rules": rules_report,
     "holidays": holidays_report,
     "audit": audit_report,
+    "risk": risk_report,
     **{name: listing.report for name, listing in LISTINGS.items()},
 }
 
@@ -97,6 +102,7 @@ _ACTIONS: list[type[Action]] = [
     *fund.ACTIONS,
     *default_actions.ACTIONS,
     *buy_in_actions.ACTIONS,
+    *risk_actions.ACTIONS,
     *exchange.ACTIONS,
     *corporate_actions.ACTIONS,
     StoreUpload,

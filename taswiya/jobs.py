@@ -12,6 +12,7 @@ from foundation.locks import Lock, holding
 from foundation.messages import Message, Refusal
 from foundation.uploads import MOST_ATTEMPTS
 from guarantee_fund.forms import RecalculationForm
+from taswiya import studies
 from taswiya.verification import verify
 from taswiya.web.models import Job
 
@@ -48,6 +49,7 @@ def _verify(job: Job, progress: Callable[[float], object]) -> Notes:
 WORK = {
     "recalculate": Work(_("Recalculate"), _recalculate, "admin:requirements", _("Requirements")),
     "verify": Work(_("Checks of the books"), _verify, "admin:timetable", _("Timetable")),
+    studies.KIND: Work(_("Back-test and what if"), studies.run_study, "admin:studies", _("Studies")),
 }
 
 

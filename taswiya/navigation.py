@@ -52,11 +52,12 @@ def _settlement(site: str, first: tuple[object, str, str]) -> dict[str, Any]:
     )
 
 
-def _fund(site: str) -> dict[str, Any]:
+def _fund(site: str, *more: tuple[object, str, str]) -> dict[str, Any]:
     return _group(
         _("Fund"),
         (_("Standing and collateral"), "badge", f"{site}:members"),
         (_("Requirements"), "shield", f"{site}:requirements"),
+        *more,
         (_("Defaults"), "report", f"{site}:defaults"),
         (_("Buy-ins"), "shopping_cart", f"{site}:buy_ins"),
         (_("Calls for offers"), "campaign", f"{site}:calls"),
@@ -95,6 +96,14 @@ CONSOLE_LOOK = _look(
     _trading("admin", (_("Supervision"), "visibility", "admin:directives")),
     _settlement("admin", (_("Settlement board"), "view_kanban", "admin:board")),
     _fund("admin"),
+    _group(
+        _("Risk"),
+        (_("Exposure now"), "speed", "admin:exposure_now"),
+        (_("Stress test"), "crisis_alert", "admin:stress_test"),
+        (_("Back-test and what if"), "science", "admin:what_if"),
+        (_("Cash contributions to come"), "trending_up", "admin:forecast"),
+        (_("Quarterly risk report"), "assessment", "admin:risk_report"),
+    ),
     _register("admin"),
     _statements("admin"),
     _group(
@@ -123,7 +132,7 @@ PORTAL_LOOK = _look(
     ),
     _trading("portal"),
     _settlement("portal", (_("Funding"), "event_upcoming", "portal:funding")),
-    _fund("portal"),
+    _fund("portal", (_("Exposure and forecast"), "speed", "portal:outlook")),
     _register("portal"),
     _statements("portal"),
     _group(

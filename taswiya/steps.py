@@ -16,6 +16,8 @@ from foundation.rules import Rules
 from guarantee_fund.buy_ins.award import award_buy_ins
 from guarantee_fund.corporate_actions import apply_for_today, apply_for_tomorrow
 from guarantee_fund.cut_off import pursue_the_short, settle_under_guarantee
+from guarantee_fund.risk.controls import enforce_advances
+from guarantee_fund.risk.stress import run_daily
 from guarantee_fund.routine import begin_day, bill_the_year, end_year, enforce, pay_out, recalculate_and_claim
 from settlement.billing.trading_fees import bill_trading
 from settlement.corporate_actions.review import live_actions, review_the_day
@@ -93,6 +95,10 @@ def _end_of_day(day: date, rules: Rules) -> time:
     return hour
 
 
+def _while_advances_run(day: date, rules: Rules) -> time | None:
+    return None if rules.value("risk.advance_share", day) is None else _end_of_day(day, rules)
+
+
 def _yearly(name: str, label: str, rule: str, service: Callable[..., list[Message]]) -> Step:
     def due(day: date, rules: Rules) -> time | None:
         return _end_of_day(day, rules) if (day.month, day.day) == rules.value(rule, day) else None
@@ -156,6 +162,8 @@ STEPS = (
         "fund_payments", translatable("Pay refunds and return collateral"), _on_business_days("end_of_day"), pay_out
     ),
     _yearly("subscriptions", translatable("Bill the annual subscription"), "fees.subscription_dates", bill_the_year),
+    _cycle("advances", translatable("Enforce the advances' deadline"), _while_advances_run, enforce_advances),
+    _cycle("stress", translatable("Run the stress test"), _on_business_days("end_of_day"), run_daily),
     Step(
         "verify",
         translatable("Check the day's books"),

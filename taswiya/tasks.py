@@ -11,6 +11,7 @@ from exchange.state import watch_engine
 from foundation.models import Market
 from foundation.previews import forget_old_previews
 from foundation.uploads import run_upload, waiting_uploads
+from guarantee_fund.risk.exposure import watch_exposure
 from taswiya.catalogue import LOADERS
 from taswiya.celery import app
 from taswiya.jobs import run_job, waiting_jobs
@@ -37,6 +38,7 @@ def tick() -> None:
         watch_engine()
         deliver_urgent()
         send_webhooks.delay()
+        watch_exposures.delay()
         deliver_documents.delay()
         expired_answers().delete()
 
@@ -55,6 +57,11 @@ def load_upload(load_id: int) -> None:
 @app.task
 def send_webhooks() -> None:
     hand_out()
+
+
+@app.task
+def watch_exposures() -> None:
+    watch_exposure()
 
 
 @app.task

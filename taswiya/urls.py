@@ -21,10 +21,10 @@ from taswiya.rest.listings import listing_view
 from taswiya.rest.routes import ROUTES
 from taswiya.search.views import Search
 from taswiya.sites import Portal
-from taswiya.web import api, documents, public
+from taswiya.web import api, documents, public, studies
 from taswiya.web.approvals import api as approvals
 
-WRITES = {"orders": [orders.NewOrder]}
+WRITES: dict[str, list[type]] = {"orders": [orders.NewOrder], "studies": [studies.NewStudy]}
 
 api_routes = [
     path("", public.api_root),
@@ -60,6 +60,10 @@ api_routes = [
     path("requirements/<int:id>/", fund.Calculation.as_view()),
     path("defaults/<int:id>/", case_views.DefaultDetail.as_view()),
     path("buy-ins/<int:id>/", case_views.BuyInDetail.as_view()),
+    path("forecast/purchase/", studies.FurtherPurchase.as_view()),
+    path("studies/<int:id>/", studies.StudyDetail.as_view(), name="study"),
+    path("studies/<int:id>/pdf/", studies.StudyFile.as_view(form="pdf"), name="study_pdf"),
+    path("studies/<int:id>/xlsx/", studies.StudyFile.as_view(form="xlsx"), name="study_xlsx"),
     path("recalculations/", fund.Recalculations.as_view()),
     path("accounts/", register.Accounts.as_view()),
     path("holdings/", register.Holdings.as_view()),

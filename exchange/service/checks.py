@@ -185,7 +185,7 @@ def _check_purchase(
     order: OrderRow, security: Security, more: Decimal, sponsorship: Sponsorship | None, floor: Floor
 ) -> None:
     positions, day = floor.positions, floor.trade_date
-    limit = floor.registry.members[order.member_id].settlement_limit
+    limit = floor.registry.members[order.member_id].limit
     account = floor.registry.account(order.member_id, order.account)
     assert account is not None
     is_margin = account.kind == "margin"

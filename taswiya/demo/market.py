@@ -29,6 +29,7 @@ from taswiya.demo.history import monthly_files
 from taswiya.demo.margin import build_margin
 from taswiya.demo.notices import build_correspondence
 from taswiya.demo.register import build_register
+from taswiya.demo.risk import build_risk
 from taswiya.demo.trading import DEMO, load_generated
 from taswiya.home import Home
 from taswiya.timetable import run_until
@@ -85,6 +86,7 @@ def build_demo(*, now: datetime, by: Actor, months: int = MONTHS) -> date:
     recalculate(as_of=days[-1], by=DEMO)
     build_register(opened_on=days[-1], today=today)
     build_fund(today=today)
+    build_risk()
     build_margin(today=today)
     build_corporate_actions(today=today, opens_after=LIVE_DAYS)
     stray = bank.credit(

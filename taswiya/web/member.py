@@ -62,9 +62,9 @@ def _dossier(member: Member, request: HttpRequest) -> dict[str, Any]:
         Link(title, f"admin:{name}", query=own) for name, title in (_PAGES | listed).items() if name != "members"
     )
     actions = (action_link(each.title, name, **own) for name, each in ACTIONS.items() if "member" in each.base_fields)
-    limit = member.settlement_limit
+    limit = member.limit
     return {
-        "limit": limit and Money(limit, the_market().currency),
+        "limit": None if limit is None else Money(limit, the_market().currency),
         "users": User.objects.filter(member=member).order_by("username"),
         "records": sorted(followable(records), key=lambda link: str(link[0])),
         "actions": sorted(followable(actions), key=lambda link: str(link[0])),

@@ -21,6 +21,8 @@ from guarantee_fund.buy_ins.models import BuyIn, Cancellation
 from guarantee_fund.collateral.expiry import expiring
 from guarantee_fund.defaults.statement import open_defaults
 from guarantee_fund.models import Claim
+from guarantee_fund.risk.models import Advance, ExposureAlert, StressRun, Study
+from guarantee_fund.risk.studies import changes_in_words
 from settlement import board
 from settlement.cycle.schedule import Clock, when
 from settlement.models import BankLine, HeldSale, Payout
@@ -196,7 +198,47 @@ def _of_the_fund(clock: Clock) -> Iterator[Need]:
     )
 
 
+def _of_risk(clock: Clock) -> Iterator[Need]:
+    currency, latest = clock.market.currency, StressRun.objects.defer("outcomes").last()
+    is_current = latest and latest.date >= clock.rules.calendar.add_business_days(clock.today, -1)
+    yield _need(
+        _("The Fund could not pay for the largest two"),
+        [latest] if latest and is_current and latest.cash_lacking else [],
+        lambda run: Item(
+            [
+                run.date,
+                Message("lacks", "The Fund lacks {amount} on the day", amount=Money(run.cash_lacking, currency)),
+            ],
+            Link(_("Details"), "admin:stress_test", query={"date": run.date}),
+        ),
+        _all("stress_test"),
+        is_urgent=True,
+    )
+    yield _need(
+        _("Exposure alerts"),
+        ExposureAlert.objects.filter(cleared_at=None).select_related("member").order_by("-level", "-exposure"),
+        lambda alert: Item(
+            [alert.member, Message("level", "At or above {level}% of its collateral", level=alert.level)],
+            Link(_("Details"), "admin:outlook", query={"member": alert.member.code}),
+        ),
+        _all("exposure_now"),
+    )
+    yield _need(
+        _("Overdue advances"),
+        Advance.objects.filter(status=Advance.Status.OVERDUE).select_related("member"),
+        lambda advance: Item([advance.member, Money(advance.outstanding, currency)], _PAYMENTS),
+        _all("advances", status="overdue"),
+        is_urgent=True,
+    )
+    yield _need(
+        _("Before the Board"),
+        Study.objects.filter(status=Study.Status.PROPOSED).defer("result"),
+        lambda study: Item([changes_in_words(study)], _details("study", study.pk)),
+        _all("studies", status=Study.Status.PROPOSED.value),
+    )
+
+
 def needs_of(user: User, clock: Clock) -> list[Need]:
     """The urgent ones first. One with nothing in it is left out."""
-    found = [_failures(), _unpaid(clock), _approvals(user), *_of_settlement(), *_of_the_fund(clock)]
+    found = [_failures(), _unpaid(clock), _approvals(user), *_of_settlement(), *_of_the_fund(clock), *_of_risk(clock)]
     return sorted((need for need in found if need.total), key=lambda need: not need.is_urgent)

@@ -15,11 +15,12 @@ from foundation.web import pages as foundation
 from guarantee_fund import pages as fund
 from guarantee_fund.case_views import buy_in_page, default_page
 from guarantee_fund.collateral.pages import guarantee_page
+from guarantee_fund.risk import pages as risk
 from settlement import pages as settlement
 from settlement.cycle import pages as cycle
 from taswiya.search.views import search_page
 from taswiya.statements.views import statement_page
-from taswiya.web import files, jobs, overview
+from taswiya.web import files, jobs, overview, studies
 from taswiya.web.approvals import pages as approvals
 from taswiya.web.calendar import calendar_page
 from taswiya.web.listings import listing_pages
@@ -43,6 +44,7 @@ _SHARED: list[Page] = [
     ("guarantees/<int:number>/", guarantee_page, "guarantee"),
     ("defaults/<int:number>/", default_page, "default"),
     ("buy-ins/<int:number>/", buy_in_page, "buy_in"),
+    ("outlook/", risk.outlook_page, "outlook"),
     ("holdings/", register.holdings_page, "holdings"),
     ("accounts/", register.accounts_page, "accounts"),
     ("accounts/<int:number>/", register.account_page, "account"),
@@ -69,6 +71,11 @@ CONSOLE: list[Page] = [
     *listing_pages(for_members=False),
     ("board/", cycle.board_page, "board"),
     ("requirements/recalculate/", jobs.recalculate_page, "recalculate"),
+    ("risk/exposure/", risk.exposure_page, "exposure_now"),
+    ("risk/stress/", risk.stress_page, "stress_test"),
+    ("risk/what-if/", studies.what_if_page, "what_if"),
+    ("risk/what-if/<int:number>/", studies.study_page, "study"),
+    ("risk/report/", risk.report_page, "risk_report"),
     ("members/<int:number>/", member_page, "member"),
     ("files/", files.list_page, "loads"),
     ("files/upload/", files.upload_page, "upload"),
