@@ -11,6 +11,7 @@ from exchange.state import watch_engine
 from foundation.models import Market
 from foundation.previews import forget_old_previews
 from foundation.uploads import run_upload, waiting_uploads
+from guarantee_fund.risk.exposure import watch_exposure
 from taswiya.backups.daily import back_up_if_due, day_to_back_up
 from taswiya.catalogue import LOADERS
 from taswiya.celery import app
@@ -39,6 +40,7 @@ def tick() -> None:
         deliver_urgent()
         watch_outbox()
         send_webhooks.delay()
+        watch_exposures.delay()
         deliver_documents.delay()
         expired_answers().delete()
         if day_to_back_up(now):
@@ -64,6 +66,11 @@ def load_upload(load_id: int) -> None:
 @app.task
 def send_webhooks() -> None:
     hand_out()
+
+
+@app.task
+def watch_exposures() -> None:
+    watch_exposure()
 
 
 @app.task
