@@ -9,7 +9,7 @@ from typing import Any
 from django.utils import translation
 from django.utils.translation import gettext as _
 
-from brokers.models import FUND_KIND, Notice
+from brokers.models import FUND_KIND, ISSUER_KIND, Notice
 from foundation.language import say
 from foundation.market import the_market
 from foundation.rules import Rules
@@ -32,8 +32,8 @@ def _version(notice: Notice, language: str) -> dict[str, Any]:
         facts = {
             _("Notice"): str(notice.pk),
             _("Date"): f"\u2068{notice.issued_at.astimezone(the_market().zone):%Y-%m-%d %H:%M}\u2069",
-            _("Addressed to"): named if is_to_member else bank or notice.get_recipient_display(),
-            **({} if is_to_member or member.kind == FUND_KIND else {_("Member"): named}),
+            _("Addressed to"): named if is_to_member else notice.addressee or bank or notice.get_recipient_display(),
+            **({} if is_to_member or member.kind in (FUND_KIND, ISSUER_KIND) else {_("Member"): named}),
         }
         return {
             "language": language,
@@ -47,6 +47,8 @@ def _version(notice: Notice, language: str) -> dict[str, Any]:
 def address_for(notice: Notice) -> str:
     if notice.recipient == Notice.Recipient.MEMBER:
         return notice.member.email
+    if notice.recipient == Notice.Recipient.PARTY:
+        return notice.address
     if notice.recipient == Notice.Recipient.BANK:
         return ""  # A demand under a guarantee is served by hand, with the original.
     market = the_market()

@@ -4,8 +4,9 @@ from collections.abc import Mapping
 from datetime import date
 
 from django.db import transaction
+from django.db.models import QuerySet
 
-from brokers.models import FUND_KIND, Member
+from brokers.models import FUND_KIND, ISSUER_KIND, Member
 from foundation import audit
 from foundation.audit import Actor, Changes
 from foundation.identifiers import checked_bic, checked_email, checked_iban
@@ -18,7 +19,7 @@ from foundation.tables.kinds import Choice, Code, Date, Text
 from foundation.tables.layout import Column, Layout
 from foundation.tables.text import code_key, excerpt
 
-FUND_CODE = "FUND"
+FUND_CODE, ISSUER_PREFIX = "FUND", "ISSUER-"
 
 _KINDS = Choice({"broker": ("dealer", "وسيط", "وسيط مالي"), "custodian": ("حافظ أمين", "أمين حفظ", "حافظ")})
 LAYOUT = Layout(
@@ -50,6 +51,23 @@ def find_holder(code: str) -> Member:
     return the_fund() if code_key(code) == FUND_CODE else find_member(code)
 
 
+def issuers() -> QuerySet[Member]:
+    return Member.with_fund.filter(kind=ISSUER_KIND)
+
+
+def payers() -> QuerySet[Member]:
+    """Whoever can be billed: members and issuers."""
+    return Member.with_fund.exclude(kind=FUND_KIND)
+
+
+def find_payer(code: str) -> Member:
+    return (code.isprintable() and issuers().filter(key=code_key(code)).first()) or find_member(code)
+
+
+def is_reserved(key: str) -> bool:
+    return key == FUND_CODE or key.startswith(ISSUER_PREFIX)
+
+
 def the_fund() -> Member:
     names = {"name": "Settlement Guarantee Fund", "name_ar": "صندوق ضمان التسوية"}
     return Member.with_fund.get_or_create(key=FUND_CODE, defaults={"code": FUND_CODE, "kind": FUND_KIND, **names})[0]
@@ -58,6 +76,8 @@ def the_fund() -> Member:
 def check_code(code: str) -> None:
     if code_key(code) == FUND_CODE:
         raise Refusal("reserved_code", "The code {code} is kept for the Fund itself.", code=code)
+    if is_reserved(code_key(code)):
+        raise Refusal("reserved_code", "Codes that start with {prefix} are kept for issuers.", prefix=ISSUER_PREFIX)
 
 
 def check_member(member: Member, changes: Changes, *, is_operator: bool) -> None:

@@ -15,14 +15,17 @@ from foundation.language import in_own_language
 from foundation.schema import amount_field, append_only, never_deleted
 from foundation.tables.text import code_key
 
-FUND_KIND = "fund"
+FUND_KIND, ISSUER_KIND = "fund", "issuer"
 
 
 class MembersOnly(models.Manager["Member"]):
-    """The Fund has a row too, so that it can hold an account. It is nobody's member, so no list has it."""
+    """The Fund has a row too, so that it can hold an account, and an issuer so that it can be billed.
+
+    Neither is a member, so no list of members has them.
+    """
 
     def get_queryset(self) -> models.QuerySet["Member"]:
-        return super().get_queryset().exclude(kind=FUND_KIND)
+        return super().get_queryset().exclude(kind__in=(FUND_KIND, ISSUER_KIND))
 
 
 class Member(models.Model):
@@ -57,7 +60,9 @@ class Member(models.Model):
         verbose_name_plural = _("members")
         ordering = ["key"]
         constraints = [
-            models.CheckConstraint(condition=models.Q(kind__in=["broker", "custodian", FUND_KIND]), name="member_kind")
+            models.CheckConstraint(
+                condition=models.Q(kind__in=["broker", "custodian", FUND_KIND, ISSUER_KIND]), name="member_kind"
+            )
         ]
         triggers = [never_deleted()]
 
@@ -219,9 +224,12 @@ class Notice(models.Model):
         COMMISSION = "commission", _("Commission")
         MARKET = "market", _("Market")
         BANK = "bank", _("Bank")
+        PARTY = "party", _("Party to a case")
 
     member = models.ForeignKey(Member, models.PROTECT, related_name="notices")
     recipient = models.CharField(max_length=16, choices=Recipient)
+    addressee = models.TextField(blank=True, db_default="", default="", help_text="A party that is not a member.")
+    address = models.TextField(blank=True, db_default="", default="", help_text="That party's email address.")
     kind = models.CharField(max_length=32)
     topic = models.TextField(blank=True, db_index=True, help_text="A later notice on one topic replaces the earlier.")
     issued_at = models.DateTimeField(help_text="The market's present when it was posted.")
@@ -246,6 +254,7 @@ class Suspension(models.Model):
         DEFAULT = "default", _("In default")
         DEBTS = "debts", _("Other debts overdue")
         DECISION = "decision", _("Decision of the Center")
+        EXCHANGE = "exchange", _("Decision of the Exchange")
 
     member = models.ForeignKey(Member, models.PROTECT, related_name="suspensions")
     reason = models.CharField(max_length=16, choices=Reason)

@@ -23,7 +23,7 @@ NUMBER, MEMBER = Field("id", _("Number"), "count"), Field("member", _("Member"))
 CURRENCY, AMOUNT = Field("currency", _("Currency")), Field("amount", _("Amount"), "amount")
 BOOK = Field("book", _("Book"), choices=dict(Book.choices))
 _ACCOUNT = Field("account", _("Account"), choices=dict(Head.choices))
-_CODE = Subquery(Member.objects.filter(pk=OuterRef("member_id")).values("code"))
+_CODE = Subquery(Member.with_fund.filter(pk=OuterRef("member_id")).values("code"))
 _PARTS = {
     "net": _("Net"),
     "withheld": _("Withheld"),

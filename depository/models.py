@@ -28,6 +28,9 @@ class Security(models.Model):
     currency = models.CharField(_("currency"), max_length=3)
     close = price_field(_("closing price"), null=True, blank=True)
     has_contracts = models.BooleanField(default=False, editable=False)
+    listed_on = models.DateField(null=True, editable=False, help_text="Its first day, if it was admitted here.")
+    suspended_on = models.DateField(null=True, editable=False, help_text="Set while a decision suspends it.")
+    delisted_on = models.DateField(null=True, editable=False)
 
     class Meta:
         verbose_name = _("security")

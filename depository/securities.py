@@ -1,6 +1,7 @@
 """The register of securities."""
 
 from collections.abc import Iterable, Mapping
+from datetime import date
 
 from depository.models import Security
 from foundation import audit
@@ -78,6 +79,24 @@ def check_security(security: Security, changes: Changes) -> None:
         and (other := Security.objects.filter(isin=isin).first())
     ):
         raise Refusal("isin_taken", "The ISIN {isin} belongs to {symbol}.", isin=isin, symbol=other.symbol)
+
+
+def why_not_listed(security: Security, day: date) -> Message | None:
+    if security.listed_on and day < security.listed_on:
+        facts = {"symbol": security, "date": security.listed_on}
+        return Message("not_yet_listed", "{symbol} is not traded before {date} (Qatar 6.5.9).", **facts)
+    if security.delisted_on and day >= security.delisted_on:
+        facts = {"symbol": security, "date": security.delisted_on}
+        return Message("delisted", "The listing of {symbol} was cancelled on {date} (Qatar 6.6.3).", **facts)
+    return None
+
+
+def why_not_traded(security: Security, day: date) -> Message | None:
+    """What a decision on its listing says. The engine's own statuses come on top of this."""
+    if security.suspended_on and not security.delisted_on:
+        text = translatable("{symbol} is suspended by a decision on its listing (Qatar 6.6.1).")
+        return Message("listing_suspended", text, symbol=security)
+    return why_not_listed(security, day)
 
 
 def security_event(security: Security, is_new: bool) -> Message:

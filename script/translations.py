@@ -16,9 +16,21 @@ from babel.messages.mofile import write_mo
 from babel.messages.pofile import read_po, write_po
 from django.utils.translation.template import templatize
 
+from cases.procedures import read_procedures
+
 ROOT = Path(__file__).resolve().parents[1]
 PO = ROOT / "taswiya/locale/ar/LC_MESSAGES/django.po"
-PACKAGES = ("taswiya", "guarantee_fund", "exchange", "settlement", "trading", "depository", "brokers", "foundation")
+PACKAGES = (
+    "taswiya",
+    "cases",
+    "guarantee_fund",
+    "exchange",
+    "settlement",
+    "trading",
+    "depository",
+    "brokers",
+    "foundation",
+)
 
 # Which argument of each function holds the sentence.
 POSITIONS = {
@@ -29,6 +41,9 @@ POSITIONS = {
 
 def _sentences(path: Path) -> Iterator[str]:
     source = path.read_text(encoding="utf-8")
+    if path.suffix == ".toml":
+        yield from read_procedures(path).sentences()
+        return
     if path.suffix == ".html":
         code = "\n".join(line.strip() for line in templatize(source).splitlines())
         found = extract("python", io.BytesIO(code.encode()))
@@ -52,6 +67,7 @@ def sentences_in_use() -> set[str]:
     ours = [
         *(path for package in PACKAGES for path in (ROOT / package).rglob("*.py")),
         *ROOT.glob("templates/**/*.html"),
+        *ROOT.glob("cases/rulebooks/*.toml"),
     ]
     return {sentence for path in ours for sentence in _sentences(path)}
 

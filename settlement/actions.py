@@ -9,7 +9,6 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from brokers import members
-from brokers.models import Member
 from brokers.scope import MemberField
 from depository.register.actions import SymbolField
 from foundation.approvals import Action
@@ -94,7 +93,7 @@ class AssignLine(Action):
 
     line = forms.IntegerField(label=_("Bank line"), min_value=1)
     use = forms.ChoiceField(label=_("Purpose"), choices=lambda: [(use, gettext(label)) for use, label in USES.items()])
-    member = MemberField(Member.objects.all())
+    member = MemberField(members.payers())
     reason = forms.CharField(label=_("Reason"), max_length=200)
 
     def perform(self, *, on: date, by: Actor) -> Message:

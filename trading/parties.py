@@ -4,7 +4,7 @@ from datetime import date
 
 import polars as pl
 
-from brokers.members import FUND_CODE, note_first_contracts, register_members
+from brokers.members import is_reserved, note_first_contracts, register_members
 from brokers.models import Member
 from depository.models import Security
 from depository.securities import note_traded, register_securities
@@ -62,7 +62,7 @@ class Parties:
             return {}
         firsts = dict(batch.group_by(role).agg(pl.col("trade_date").min()).drop_nulls().sort(role).iter_rows())
         keys = {code: code_key(code) for code in firsts}
-        unknown = {key: code for code, key in keys.items() if key not in self._members and key != FUND_CODE}
+        unknown = {key: code for code, key in keys.items() if key not in self._members and not is_reserved(key)}
         unknown = unknown if self._may_register else {}
         _check_count(role, len(self.new_members) + len(unknown), limits.NEW_MEMBERS)
         for member in register_members(dict.fromkeys(unknown.values(), ROLES[role]), by=self._by):

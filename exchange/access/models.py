@@ -61,6 +61,33 @@ class Sponsorship(models.Model):
         return self.cut_off != self.CutOff.NO
 
 
+class Bar(models.Model):
+    """A suspension of trading rights. With no trader, side or securities, it is of all of the member's."""
+
+    class Side(models.TextChoices):
+        BUY = "buy", _("Buy")
+        SELL = "sell", _("Sell")
+
+    member = models.ForeignKey(Member, models.PROTECT, related_name="+")
+    trader = models.ForeignKey(Trader, models.PROTECT, null=True, related_name="+")
+    side = models.CharField(max_length=4, choices=Side, blank=True)
+    securities = models.JSONField(default=list, help_text="The ids of those that it may not trade. Empty for all.")
+    since = models.DateField()
+    last_day = models.DateField(null=True)
+    lifted_on = models.DateField(null=True)
+
+    class Meta:
+        ordering = ["id"]
+        triggers = [never_deleted()]
+
+    def __str__(self) -> str:
+        return str(self.pk)
+
+    @property
+    def is_whole(self) -> bool:
+        return not (self.trader_id or self.side or self.securities)
+
+
 class FixSession(models.Model):
     """One with no trader is a drop copy. Only a hash of the password is stored."""
 

@@ -9,6 +9,7 @@ from brokers.members import the_fund
 from brokers.models import Member, Notice
 from brokers.notices import draft_notice, post_notices, send_letter
 from depository.models import Security
+from depository.securities import why_not_traded
 from exchange.orders.models import OPEN, Order
 from exchange.orders.wording import STATUSES, in_words
 from exchange.service import journal
@@ -32,6 +33,8 @@ def set_status(
     security: Security, status: Status, *, takes_orders: bool, until: time | None, reason: str, by: Actor
 ) -> Message:
     """Amman 2, Qatar 4.8.1 to 4.8.3. The brokers and the Commission are told."""
+    if cause := why_not_traded(security, Clock().today):
+        raise Refusal.of(cause)
     command = commands.SetStatus(security.symbol, status, takes_orders, until)
     _try(command, security)
     facts = {"symbol": security, "status": Message(status, STATUSES[status])}

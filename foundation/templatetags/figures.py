@@ -13,6 +13,7 @@ from foundation import language
 from foundation.market import the_market
 from foundation.messages import Message
 from foundation.money import Money
+from foundation.periods import Period
 from foundation.rulebook import DEFINITIONS
 
 register = template.Library()
@@ -43,6 +44,8 @@ def legal_source(source: str) -> str:
         return _("Market practice")
     if source.startswith("By-Law ") and get_language_bidi():
         return f"{_('By-Law')} \u2066{source.removeprefix('By-Law ')}\u2069"
+    if source.startswith("Qatar "):
+        return say(Message("article", "Qatar {article}", article=source.removeprefix("Qatar ")))
     return source
 
 
@@ -52,6 +55,8 @@ def rule_value(rule: Any) -> str:
     key, value = (rule["key"], rule["value"]) if isinstance(rule, dict) else (rule.key, rule.value)
     if key in DEFINITIONS and DEFINITIONS[key].is_money:
         return format_html("{} {}", figure(value), the_market().currency)
+    if key in DEFINITIONS and DEFINITIONS[key].parse == Period.parse:
+        return say(Period.parse(value).in_words)
     words = {"yes": _("Yes"), "no": _("No"), "none": _("none")}
     words |= {name: str(WEEKDAYS[number]) for number, name in enumerate(_DAYS)}
     return format_html("<bdi>{}</bdi>", ", ".join(words.get(part, part) for part in value.split(", ")))

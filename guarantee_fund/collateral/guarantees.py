@@ -192,12 +192,18 @@ def _check_not_called(guarantee: Guarantee) -> None:
         )
 
 
-@transaction.atomic
-def attach_scan(guarantee: Guarantee, content: bytes, *, by: Actor) -> Scan:
+def ending_of_scan(content: bytes) -> str:
+    """Its first bytes decide, and never its name."""
     if len(content) > SCAN_BYTES:
         raise Refusal("file_too_large", "The file is larger than the limit of {limit} MiB.", limit=SCAN_BYTES // MIB)
     if not (ending := next((name for start, name in _SIGNATURES.items() if content.startswith(start)), "")):
         raise Refusal("not_a_scan", "A scanned letter must be a PDF, PNG, JPEG or TIFF file.")
+    return ending
+
+
+@transaction.atomic
+def attach_scan(guarantee: Guarantee, content: bytes, *, by: Actor) -> Scan:
+    ending = ending_of_scan(content)
     lock(Lock.RECORDS)
     scan, is_new = Scan.objects.get_or_create(guarantee=guarantee, content=content, ending=ending)
     if is_new:

@@ -47,7 +47,7 @@ def _stands(suspension: Suspension, cover: Cover) -> bool:
         return is_short or open_defaults().filter(member=member).exists()
     if suspension.reason == Reason.DEBTS:
         return _has_overdue_debts(member, cover)
-    return suspension.reason == Reason.DECISION or claims.filter(kind=suspension.reason).exists()
+    return suspension.reason in (Reason.DECISION, Reason.EXCHANGE) or claims.filter(kind=suspension.reason).exists()
 
 
 def _lift(member: Member, cleared: list[Suspension], count: int, cover: Cover, by: Actor) -> None:
@@ -89,3 +89,10 @@ def lift_decision(member: Member, *, reason: str, by: Actor) -> Message:
     audit.record(lifted, by=by)
     _lift(member, decided, len(reasons), Cover(clock, clock.today), by)
     return lifted
+
+
+def lift_for_exchange(member: Member, *, by: Actor) -> None:
+    """The Exchange's suspension is over. Any other reason stays."""
+    reasons, clock = list(suspensions_on().filter(member=member)), Clock()
+    if ended := [each for each in reasons if each.reason == Reason.EXCHANGE]:
+        _lift(member, ended, len(reasons), Cover(clock, clock.today), by)

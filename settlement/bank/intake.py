@@ -5,7 +5,7 @@ from typing import Any
 
 from django.db.models import Max
 
-from brokers.members import find_member
+from brokers.members import find_member, find_payer
 from foundation.calendar import DAY
 from foundation.loads import Job, Tally
 from foundation.messages import Message, Refusal, listing
@@ -59,7 +59,8 @@ class Intake:
         item = Item(
             row["line"], amount, row["date"], row["date"], **{"text" if is_ours else "reference": row["reference"]}
         )
-        line, member = self._draft(item, book_of(row["purpose"]), ""), find_member(row["member"])
+        find = find_payer if row["purpose"] == BankLine.Purpose.FEES else find_member
+        line, member = self._draft(item, book_of(row["purpose"]), ""), find(row["member"])
         self._matcher.take_as_stated(line, member, row["purpose"])
         line.marks = {TABLE: mark_of(line, f"{member.pk} {row['purpose']}", counted if is_ours else Counter())}
         return line

@@ -2,7 +2,8 @@
 
 from collections import defaultdict
 
-from brokers.models import Member
+from brokers.members import payers
+from brokers.models import ISSUER_KIND, Member
 from foundation.messages import Message, Refusal
 from foundation.models import Book
 from settlement.bank import references
@@ -32,7 +33,7 @@ class Matcher:
 
     def __init__(self, home_currency: str) -> None:
         self._home_currency = home_currency
-        self._members = Member.objects.in_bulk()
+        self._members = payers().in_bulk()
         self._by_iban: dict[str, list[Member]] = defaultdict(list)
         for member in self._members.values():
             self._by_iban[member.iban].append(member)
@@ -73,6 +74,8 @@ class Matcher:
 
 
 def why_not(line: BankLine, purpose: str, home_currency: str) -> Message | None:
+    if line.member and line.member.kind == ISSUER_KIND and purpose != Purpose.FEES:
+        return Message("issuer_pays_fees", "{code} is an issuer, and pays only fees.", code=line.member.code)
     if book_of(purpose) != line.book:
         return Message(
             "wrong_account",

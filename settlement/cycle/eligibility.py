@@ -7,7 +7,8 @@ from django.db.models import Q
 
 from brokers.models import Member, Suspension
 from brokers.standing import suspensions_on
-from depository.models import Account
+from depository.models import Account, Security
+from depository.securities import why_not_listed
 from foundation.messages import Message
 from settlement.corporate_actions.models import CorporateAction
 from trading.models import Contract
@@ -31,6 +32,10 @@ def barred(day: date, among: Q) -> Iterator[tuple[int | None, Message]]:
                 date=day,
             )
             yield contract.line, cause
+    for security in Security.objects.filter(Q(listed_on__gt=day) | Q(delisted_on__lte=day)):
+        contract = Contract.objects.filter(among, trade_date=day, security=security).first()
+        if contract and (unlisted := why_not_listed(security, day)):
+            yield contract.line, unlisted
     if over := list(
         CorporateAction.objects.filter(rights_until__lt=day).exclude(right=None).values_list("right", flat=True)
     ):
@@ -58,5 +63,13 @@ def suspended_traders(day: date, among: Q) -> Iterator[Message]:
                 "traded_while_suspended",
                 "{member} has contracts on {date}, when it was suspended. They settle as usual. Tell the Market.",
                 member=member.code,
+                date=day,
+            )
+    for security in Security.objects.filter(suspended_on__lt=day):
+        if Contract.objects.filter(among, trade_date=day, security=security).exists():
+            yield Message(
+                "traded_while_suspended",
+                "{member} has contracts on {date}, when it was suspended. They settle as usual. Tell the Market.",
+                member=security.symbol,
                 date=day,
             )

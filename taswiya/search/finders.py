@@ -7,7 +7,8 @@ from datetime import date
 from itertools import islice
 from typing import Any, NamedTuple
 
-from django.db.models import Q, Value
+from django.db.models import Q, TextField, Value
+from django.db.models.functions import Concat
 from django.utils import translation
 from django.utils.translation import gettext_lazy as _
 
@@ -15,6 +16,8 @@ from brokers.listings import Link
 from brokers.models import User
 from brokers.notices import notices_of
 from brokers.scope import members_seen_by
+from cases.access import cases_seen_by
+from cases.web.shown import KINDS as CASE_KINDS
 from depository.models import Account, Security
 from foundation.bulk import run_sql
 from foundation.language import say
@@ -117,12 +120,21 @@ def _notices(words: list[str], user: User) -> Iterator[Hit]:
         yield Hit(str(notice.pk), text, Link("", "admin:notice", (notice.pk,)))
 
 
+def _cases(words: list[str], user: User) -> Iterator[Hit]:
+    """By its reference or its party."""
+    text = Folded(Concat("reference", "party", output_field=TextField()))
+    wanted = Q(*(Q(text__contains=Folded(Value(word))) for word in words))
+    for case in cases_seen_by(user).alias(text=text).filter(wanted).order_by("-id")[: MOST_FOUND + 1]:
+        yield Hit(case.reference, f"{CASE_KINDS[case.kind]} · {case.party}", Link("", "admin:case", (case.pk,)))
+
+
 KINDS = {
     "member": (_("Members"), _members),
     "security": (_("Securities"), _securities),
     "investor": (_("Investors' accounts"), _investors),
     "contract": (_("Contracts"), _contracts),
     "notice": (_("Notices"), _notices),
+    "case": (_("Cases"), _cases),
 }
 
 

@@ -12,6 +12,7 @@ from brokers.models import Member, User
 from brokers.notices import notices_of
 from brokers.receipts.record import unread_count
 from brokers.scope import members_seen_by, user_of
+from cases.web.shown import open_rows
 from foundation.approvals import proposals_of
 from foundation.market import the_market
 from foundation.models import Proposal
@@ -80,6 +81,7 @@ def member_page(request: HttpRequest, number: int | None = None) -> HttpResponse
         "awaiting": proposals_of(member.pk).filter(status=Proposal.Status.OPEN).count(),
         "unanswered": _unanswered(member) if member.kind == Member.Kind.CUSTODIAN else [],
         "standing": standing_of(member),
+        "cases": open_rows(user, Clock(), member=member)[:LATEST],
         "dues": dues_of(member),
         "position": next(positions(selection), None),
         "charts": nets_charts(request, member, selection),

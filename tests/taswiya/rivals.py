@@ -5,6 +5,9 @@ from datetime import timedelta
 from brokers.models import User
 from brokers.users import issue_token
 from brokers.webhooks.models import Webhook
+from cases.documents import attach
+from cases.procedures import procedures
+from cases.steps import open_case
 from exchange.access.models import Trader
 from exchange.orders.models import Order
 from exchange.orders.requests import Request
@@ -70,6 +73,15 @@ def enter_orders(market):
     assert Order.objects.filter(status="open").exists()
 
 
+def complain(market):
+    """Each broker has a complaint with a paper."""
+    for code, text in (("OWN", MARKUP), ("RIVAL", f"RivalName {MARKUP}")):
+        facts = dict.fromkeys(("subject", "decision", "grounds", "position", "contact"), text)
+        facts |= {"member": code, "discovered_on": str(TODAY)}
+        case = open_case(procedures().kinds["complaint"], facts, by=OPERATOR)
+        attach(case, f"%PDF- {code}".encode(), item="", title=text, is_shared=True, by=OPERATOR)
+
+
 def trade_and_settle(folder):
     """Two days have been traded here, and the first has settled. RIVAL is in default, and each broker is short."""
     market, rival = trade(folder), {"member": "RIVAL"}
@@ -108,6 +120,7 @@ def trade_and_settle(folder):
     market.perform("charge_costs", **defaulted, amount=1, description=f"RivalName {MARKUP}")
     for buy_in in BuyIn.objects.filter(member__code="NEW"):
         market.perform("cancel_deficit", buy_in=buy_in.pk, reason=MARKUP, decision=MARKUP, reference=None)
+    complain(market)
     market.perform("suspend_member", **rival, reason=f"RivalName {MARKUP}", reference=None)
     market.perform("board_decision", **rival, rule="cash.fixed", value=987654, since="2026-12-03", approval=MARKUP)
     market.perform("terminate_member", **rival, reference=MARKUP)
