@@ -111,17 +111,21 @@ def _check_trading_day(act: Act) -> None:
         raise Refusal("not_a_trading_day", "It must take effect on a trading day after {today}.", today=act.today)
 
 
+def _check_segment(act: Act, segment: str) -> None:
+    if is_live() and segment not in rulebook_on(act.day("effective_on"), act.file.clock.rules).segments:
+        raise Refusal("unknown_segment", "The trading rulebook has no segment {name}.", name=segment)
+
+
 def register_security(act: Act) -> None:
     """It is in the register from now, so that its holdings can be loaded. It trades from its first day."""
-    facts, day, clock = act.known, act.day("effective_on"), act.file.clock
+    facts, day = act.known, act.day("effective_on")
     _check_trading_day(act)
     if (validity := act.file.due(act.file.kind.deadlines["validity"])) and day > validity.day:
         raise Refusal("out_of_time", "It is too late for “{step}”. {due}", step=day, due=validity.in_words)
     if act.file.latest("accept", "appeal_upheld") == act.file.latest("accept"):
         _test(act, is_final=True)
     _check_symbol(act)
-    if is_live() and facts["segment"] not in rulebook_on(day, clock.rules).segments:
-        raise Refusal("unknown_segment", "The trading rulebook has no segment {name}.", name=facts["segment"])
+    _check_segment(act, facts["segment"])
     names = {name: facts.get(name, "") for name in ("name", "name_ar")}
     sibling = Security.objects.filter(symbol=facts.get("same_issuer")).first()
     issuer = issuer_of(sibling) or add_issuer(facts["new_symbol"], email=facts["email"], **names)
@@ -144,10 +148,10 @@ def _ask_the_market(act: Act, request: Message) -> None:
 
 
 def admit_security(act: Act) -> None:
+    """The engine floats its price as it lists it, so no order can come between the two."""
     security = _security(act)
-    if _is_traded_here(security):
-        directives.float_price(security, reason=act.grounds, by=act.by)
-    else:
+    _check_segment(act, security.segment)
+    if not is_live():
         _ask_the_market(act, Message("open_floated", "Please open it for trading, with its price floated."))
     bill_admission(security, act.file.clock, by=act.by)
 

@@ -39,7 +39,7 @@ def test_a_refused_issuer_wins_its_appeal_and_its_shares_open_at_a_floated_price
     assert (qatar.stage(case), qatar.tries("b", price="3")) == ("admitted", "outside_limits")
     assert qatar.tries("a", "sell", symbol="SOL", price="6") == "taken", qatar.said
     assert qatar.tries("b", symbol="SOL", price="6") == "taken", qatar.said
-    assert qatar.contracts() == [("A", "B", 10, "6")], qatar.report("directives", "status", "outcome")
+    assert qatar.contracts() == [("A", "B", 10, "6")]
     assert qatar.announced()[0].startswith("Admission to trading: SOL Name: Solar. Takes effect: 2025-02-03.")
 
     assert not Member.objects.filter(code="ISSUER-SOL").exists()
@@ -105,6 +105,18 @@ def test_a_listing_is_cancelled_after_a_hearing_and_comes_back_on_appeal(qatar):
     assert (qatar.tries("a"), qatar.state(resting)) == ("unknown_security", "expired: not_carried")
     assert errors(qatar.trades(qatar.row("A", "B", 1, on="2025-02-03"))) == [(2, "delisted")]
     assert (qatar.step(case, "appeal_upheld", **RULING), qatar.tries("a")) == ("set_aside", "taken")
+
+
+def test_a_step_that_falls_due_and_is_refused_is_shown_and_tried_again(amman):
+    case = amman.complete(apply(amman, security_class="government"))
+    amman.step(case, "accept")
+    amman.step(case, "set_date", effective_on="2025-02-03", **RULING)
+    Security.objects.filter(symbol="SOL").update(segment="gone")
+    amman.on("2025-02-03")
+    assert (amman.stage(case), "no segment gone" in amman.read(case)["held"]) == ("scheduled", True)
+    Security.objects.filter(symbol="SOL").update(segment="first")
+    amman.on("2025-02-04")
+    assert (amman.stage(case), amman.read(case)["held"]) == ("admitted", None)
 
 
 def test_where_orders_are_matched_elsewhere_the_market_is_asked(amman):

@@ -14,6 +14,8 @@ NOT_IN_MENUS = (
     "members/1/",
     "search/?q=1",
     "orders/1/",
+    "cases/2/",
+    "cases/new/listing/",
 )
 
 # Rows are all alike, and the frame is the same on every page, so axe is spared most of both.

@@ -227,6 +227,56 @@ def test_a_phone_is_worked_by_keyboard_and_a_sent_form_is_disabled(visit):
     expect(page.get_by_role("button", name="العربية")).to_be_disabled()
 
 
+def test_an_investigation_stops_a_brokers_purchases_until_it_appeals(visit):
+    officer, chief, broker = visit("officer"), visit("admin"), visit("broker", "ar")
+
+    def send(page, **facts):
+        for name, value in facts.items():
+            box = page.locator(f"main [name={name}]")
+            box.select_option(value) if name in ("member", "origin", "side") else box.fill(value)
+        page.locator("main form button.t-button").click()
+        expect(page.locator("#stage")).to_be_visible()
+
+    def take(page, step, **facts):
+        page.goto(f"/{'portal' if page is broker else 'admin'}/cases/{case}/")
+        page.locator(f"#steps a[href$='/{step}/']").click()
+        send(page, **facts)
+
+    def buy():
+        broker.goto("/portal/trading/?symbol=XSUMF")
+        price = broker.request.get("/api/v1/quotes/XSUMF/").json()["lower"]
+        for name, text in {"account": "1001", "quantity": "3", "price": price}.items():
+            broker.fill(f"#ticket [name={name}]", text)
+        broker.select_option("#ticket [name=validity]", "ioc")
+        with broker.expect_response(lambda answer: answer.request.method == "POST"):
+            broker.locator("#ticket button.t-button").click()
+        return broker.request.get("/api/v1/orders/?page_size=1000").json()["results"][-1]["status"]
+
+    officer.goto("/admin/cases/")
+    officer.get_by_role("link", name="Investigation", exact=True).click()
+    send(officer, member="B01", origin="exchange", subject="Browser case", details="Odd bids", chief="admin")
+    case = officer.url.split("/")[-2]
+    today = officer.request.get(f"/api/v1/cases/{case}/").json()["opened_on"]
+    assert broker.request.get(f"/portal/cases/{case}/").status == 404
+
+    take(chief, "authorise")
+    take(chief, "form_committee", chair="officer", committee="risk, finance, operations", reporter="risk")
+    take(officer, "summon", hearing_on=today, hour="10:00", venue="Room 1", allegation="Odd bids")
+    take(broker, "receive")
+    take(officer, "hear", minutes="Heard", defence="A mistake")
+    take(officer, "report", findings="Proved", rules_broken="7.1.8", recommendation="Suspend")
+    take(chief, "decide", reasons="Proved", suspension_days="٥", side="buy")
+    take(chief, "notify", proof="By hand")
+    assert buy() == "refused"
+    expect(broker.get_by_text("أوقفت البورصة حق إدخال هذا الأمر").first).to_be_visible()
+
+    take(broker, "appeal", grounds="الجزاء مبالغ فيه")
+    expect(broker.locator("#stage")).to_have_text("قيد التظلّم")
+    assert buy() != "refused"
+    take(chief, "appeal_upheld", authority_decision="Ruling 1")
+    expect(chief.locator(".t-timeline")).to_contain_text("الجزاء مبالغ فيه")
+
+
 def test_the_api_reference_renders(visit):
     page = visit("broker")
     page.goto("/api/v1/docs/")
