@@ -38,11 +38,18 @@ _TONES = {
 }
 
 
+def _party(case: Case) -> str:
+    """In the reader's language, where the register knows the same name."""
+    known = (each for each in (case.member, case.security) if each and each.name == case.party)
+    return next((each.local_name for each in known), case.party)
+
+
 def row_of(file: File, user: User) -> Row:
     """The member's side hears what is alleged from its summons, and not from the Exchange's own heading."""
     case, due = file.case, file.next_due()
     return {
-        **{name: getattr(case, name) for name in ("id", "reference", "kind", "party", "opened_on", "stage")},
+        **{name: getattr(case, name) for name in ("id", "reference", "kind", "opened_on", "stage")},
+        "party": _party(case),
         "member": case.member and case.member.code,
         "symbol": case.security and case.security.symbol,
         "subject": case.subject if user.is_staff or not case.is_sealed else "",
