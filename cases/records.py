@@ -1,6 +1,7 @@
 """The registers that follow from cases. None of them reads a sealed case."""
 
 from collections.abc import Iterator
+from typing import Any
 
 from django.db.models import QuerySet
 from django.utils.translation import gettext_lazy as _
@@ -83,7 +84,7 @@ def _issuers(selection: Selection) -> QuerySet[Member]:
     return issuers().filter(**selection.own("pk")).prefetch_related("issues__security")
 
 
-def _issuer(issuer: Member) -> Row:
+def _issuer(issuer: Any) -> Row:
     symbols = ", ".join(issue.security.symbol for issue in issuer.issues.all())
     return {"code": issuer.code, "name": issuer.local_name, "email": issuer.email, "symbols": symbols}
 

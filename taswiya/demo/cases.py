@@ -19,11 +19,11 @@ from taswiya.demo import cast
 from taswiya.demo.trading import DEMO
 
 
-def _open(kind: str, by: Actor = DEMO, **facts: object) -> Case:
+def _open(kind: str, by: Actor = DEMO, /, **facts: object) -> Case:
     return open_case(procedures().kinds[kind], {name: str(value) for name, value in facts.items()}, by=by)
 
 
-def _take(case: Case, step: str, by: Actor = DEMO, **facts: object) -> None:
+def _take(case: Case, step: str, by: Actor = DEMO, /, **facts: object) -> None:
     stated = {name: str(value) for name, value in facts.items()}
     take_step(case, procedures().kinds[case.kind].steps[step], stated, by=by)
 
