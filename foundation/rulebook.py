@@ -12,6 +12,7 @@ from zoneinfo import available_timezones
 from foundation.calendar import EARLIEST, WEEKDAYS
 from foundation.messages import Refusal, translatable
 from foundation.money import SCALES, Money, scale_of
+from foundation.periods import Period
 from foundation.toml_files import checked_fields, find_rulebook, read_toml, unusable
 
 BUILT_IN = Path(__file__).parent / "rulebooks"
@@ -197,6 +198,51 @@ DEFINITIONS = {
     "market.orders_a_second": _optional(translatable("Most orders a second from one member"), _large_count, "200"),
     "margin.initial": _optional(translatable("Least initial margin, %"), _percentage, "60"),
     "margin.maintenance": _optional(translatable("Least maintenance margin, %"), _percentage, "30"),
+    "cases.admission_decision": _optional(translatable("Time to decide on a membership"), Period.parse, "30 days"),
+    "cases.signing": _optional(translatable("Time to sign the membership agreement"), Period.parse, "15 days"),
+    "cases.reconsideration": _optional(translatable("Time to ask for reconsideration"), Period.parse, "15 days"),
+    "cases.final_decision": _optional(translatable("Time to reconsider a rejection"), Period.parse, "7 days"),
+    "cases.resignation": _optional(translatable("Notice of a resignation"), Period.parse, "30 days"),
+    "cases.suspension": _optional(translatable("Longest suspension without the Authority"), Period.parse, "3 days"),
+    "cases.accounts_age": _optional(
+        translatable("Age at which accounts need a half-year report"), Period.parse, "9 months"
+    ),
+    "cases.listing_decision": _optional(translatable("Time to decide on a listing"), Period.parse, "30 days"),
+    "cases.listing_validity": _optional(
+        translatable("An admission to trading stays valid for"), Period.parse, "120 days"
+    ),
+    "cases.refusal_notice": _optional(translatable("Time to notify a refused listing"), Period.parse, "5 days"),
+    "cases.long_suspension": _optional(
+        translatable("Suspension after which a listing may be cancelled"), Period.parse, "6 months"
+    ),
+    "cases.delisting_notice": _optional(
+        translatable("An issuer's notice to cancel its listing"), Period.parse, "20 days"
+    ),
+    "cases.further_issue": _optional(translatable("Time to apply for a further issue"), Period.parse, "90 days"),
+    "cases.action_notice": _optional(
+        translatable("Notice before a corporate action is announced"), Period.parse, "2 trading days"
+    ),
+    "cases.sanction": _optional(translatable("Longest suspension as a sanction"), Period.parse, "6 months"),
+    "cases.sanction_appeal": _optional(translatable("Time to appeal against a sanction"), Period.parse, "21 days"),
+    "cases.complaint_window": _optional(translatable("Time to complain"), Period.parse, "30 days"),
+    "cases.complaint_decision": _optional(translatable("Time to decide a complaint"), Period.parse, "30 trading days"),
+    "cases.complaint_notice": _optional(
+        translatable("Time to notify the decision on a complaint"), Period.parse, "7 days"
+    ),
+    "cases.complaint_appeal": _optional(translatable("Time to appeal on a complaint"), Period.parse, "15 days"),
+    "cases.appeal": _optional(translatable("Time for any other appeal"), Period.parse, "30 days"),
+    "listing.free_float": _optional(translatable("Shares in public hands, %"), _percentage, "20"),
+    "listing.least_float": _optional(translatable("Least share in public hands by notice, %"), _percentage, "5"),
+    "listing.audited_years": _optional(translatable("Years of audited accounts for a listing"), _count, "3"),
+    "listing.least_bonds": _optional(translatable("Least issue of corporate bonds"), _amount, "1000", is_money=True),
+    "fees.exchange_member": _optional(
+        translatable("A broker's annual subscription to the Exchange"), _amount, "1000", is_money=True
+    ),
+    "fees.exchange_issuer": _optional(
+        translatable("An issuer's annual subscription, for each security"), _amount, "1000", is_money=True
+    ),
+    "fees.listing": _optional(translatable("Fee for admission to trading"), _amount, "1000", is_money=True),
+    "fees.off_market": _optional(translatable("Commission on a transfer outside the market, %"), _percentage, "0.1"),
     "mail.commission": _optional(translatable("The Commission's email address"), _address, "name@example.org | none"),
     "mail.market": _optional(translatable("The Market's email address"), _address, "name@example.org | none"),
 }

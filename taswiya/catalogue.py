@@ -6,6 +6,7 @@ from brokers import members
 from brokers import records as brokers
 from brokers.actions import ChangeIban
 from brokers.webhooks.actions import AddWebhook
+from cases import catalogue as cases
 from depository import securities
 from depository.register import actions, opening
 from depository.register.holdings import holdings_report, movements_report
@@ -67,6 +68,7 @@ LISTINGS = {
         brokers,
         exchange,
         corporate,
+        cases,
     )
     for listing in records.LISTINGS
 }
@@ -99,6 +101,7 @@ _ACTIONS: list[type[Action]] = [
     *buy_in_actions.ACTIONS,
     *exchange.ACTIONS,
     *corporate_actions.ACTIONS,
+    *cases.ACTIONS,
     StoreUpload,
 ]
 ACTIONS = {action.name: action for action in _ACTIONS}

@@ -43,7 +43,9 @@ def limit_request_size(get_response: Handler) -> Handler:
 
 
 def _most_bytes(request: HttpRequest) -> int:
-    if re.fullmatch(r"/(admin/guarantees/\d+|api/v1/guarantees/\d+/scans)/", request.path):
+    if re.fullmatch(
+        r"/(admin/guarantees/\d+|api/v1/guarantees/\d+/scans|(admin|portal|api/v1)/cases/\d+/documents)/", request.path
+    ):
         return SCAN_BYTES
     # The API reads a body only after it has checked the sender's token.
     may_upload = request.user.may_change if isinstance(request.user, User) else request.path == reverse("api:loads")

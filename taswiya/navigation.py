@@ -68,6 +68,15 @@ def _fund(site: str) -> dict[str, Any]:
     )
 
 
+def _exchange(site: str, *more: tuple[object, str, str]) -> dict[str, Any]:
+    return _group(
+        _("The Exchange"),
+        (_("Cases"), "folder_open", f"{site}:cases"),
+        (_("Announcements"), "feed", f"{site}:announcements"),
+        *more,
+    )
+
+
 def _statements(site: str) -> dict[str, Any]:
     return _group(
         _("Statements"),
@@ -96,6 +105,7 @@ CONSOLE_LOOK = _look(
     _settlement("admin", (_("Settlement board"), "view_kanban", "admin:board")),
     _fund("admin"),
     _register("admin"),
+    _exchange("admin", (_("Issuers"), "domain", "admin:issuers")),
     _statements("admin"),
     _group(
         _("Market"),
@@ -125,6 +135,7 @@ PORTAL_LOOK = _look(
     _settlement("portal", (_("Funding"), "event_upcoming", "portal:funding")),
     _fund("portal"),
     _register("portal"),
+    _exchange("portal"),
     _statements("portal"),
     _group(
         _("Market"),

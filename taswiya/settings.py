@@ -29,6 +29,7 @@ if PUBLIC_URL and PUBLIC_URL.scheme == "https":
 
 INSTALLED_APPS = [
     "taswiya",
+    "cases",
     "guarantee_fund",
     "exchange",
     "settlement",

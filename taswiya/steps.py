@@ -6,6 +6,8 @@ from datetime import date, time
 from functools import partial
 from typing import Any
 
+from cases.fees.subscriptions import bill_exchange_year
+from cases.routine import has_work, review_cases
 from exchange.margin.valuation import carry_settled_trades, value_margin_accounts
 from exchange.service.closing import close_market
 from foundation.audit import TIMETABLE, Actor
@@ -83,6 +85,10 @@ def _while_actions_run(day: date, rules: Rules) -> time | None:
     return time() if live_actions().filter(ex_date__lte=day).exists() else None
 
 
+def _while_cases_run(day: date, rules: Rules) -> time | None:
+    return time() if has_work() else None
+
+
 def _applying(name: str, due: Hour, service: Callable[..., list[Message]]) -> Step:
     the_rest = partial(service, by=TIMETABLE, only_the_sound=True)
     return _cycle(name, translatable("Put corporate actions into effect"), due, service, when_held=the_rest)
@@ -130,6 +136,7 @@ RECALCULATIONS = (
 )
 STEPS = (
     _cycle("begin_day", translatable("Watch guarantees' expiry"), lambda day, rules: time(), begin_day),
+    _cycle("cases", translatable("Follow the cases' deadlines"), _while_cases_run, review_cases),
     _applying("actions_late", _ex_date, apply_for_today),
     _cycle("actions_dates", translatable("Pay holders and let rights lapse"), _while_actions_run, review_the_day),
     _cycle(
@@ -156,6 +163,12 @@ STEPS = (
         "fund_payments", translatable("Pay refunds and return collateral"), _on_business_days("end_of_day"), pay_out
     ),
     _yearly("subscriptions", translatable("Bill the annual subscription"), "fees.subscription_dates", bill_the_year),
+    _yearly(
+        "exchange_fees",
+        translatable("Bill the Exchange's subscriptions"),
+        "fees.subscription_dates",
+        bill_exchange_year,
+    ),
     Step(
         "verify",
         translatable("Check the day's books"),

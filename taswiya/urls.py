@@ -6,6 +6,7 @@ from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitVie
 from brokers import api as brokers
 from brokers.access import api as users
 from brokers.receipts.views import Letter
+from cases.web import api as cases
 from depository import api as depository
 from depository.register import api as register
 from exchange.access.views import FixPassword
@@ -42,6 +43,7 @@ api_routes = [
     path("trades/", cycle.Trades.as_view()),
     path("custody/", Custody.as_view()),
     *ROUTES,
+    *cases.ROUTES,
     path("board/", cycle.Board.as_view()),
     *(path(listing.path, listing_view(listing, *WRITES.get(name, ()))) for name, listing in LISTINGS.items()),
     path("orders/<int:id>/", orders.OneOrder.as_view()),

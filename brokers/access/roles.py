@@ -55,7 +55,10 @@ DUTIES = {
     "settlement.billing": Duty(FINANCE, FINANCE),
     "guarantee_fund": Duty(RISK, RISK),
     "guarantee_fund.accounts": Duty(FINANCE, FINANCE),
+    "cases": Duty(OPERATIONS | RISK, OPERATIONS),
+    "cases.fees": Duty(FINANCE, FINANCE),
     # Exceptions
+    "decide_standing": Duty(OPERATIONS | RISK, RISK),
     "set_settlement_limit": Duty(RISK, RISK),
     "set_rule": Duty(ANY_DESK, RISK),
     "change_iban": Duty(OPERATIONS | FINANCE, FINANCE),

@@ -4,6 +4,8 @@ from decimal import Decimal
 
 from brokers.models import Member
 from depository.models import Account, Security
+from depository.securities import why_not_traded
+from exchange.access.bars import BARRED, is_barred
 from exchange.access.models import Sponsorship
 from exchange.margin.purchases import check_margin_purchase
 from exchange.orders.requests import Asked, Request
@@ -100,6 +102,10 @@ def worth_of(price: Decimal | None, symbol: str, floor: Floor) -> Decimal:
 def check_means(order: OrderRow, quantity: int, worth: Decimal, floor: Floor, *, is_new: bool) -> None:
     """For a new order, or an open one that is to have this quantity and worth."""
     registry, security = floor.registry, floor.registry.securities[order.security_id]
+    if cause := why_not_traded(security, floor.trade_date):
+        raise Refusal.of(cause)
+    if (bars := registry.bars.get(order.member_id)) and is_barred(bars, order.trader_id, order.side, security.pk):
+        raise Refusal.of(BARRED)
     if (ex_date := registry.awaited_actions.get(security.pk)) and ex_date <= floor.trade_date:
         raise Refusal(
             "action_awaited", "{symbol} takes no orders until its corporate action has taken effect.", symbol=security

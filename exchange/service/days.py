@@ -7,6 +7,7 @@ from datetime import date, datetime, time
 from django.db.models import Max
 
 from brokers.models import Suspension
+from depository.securities import why_not_listed
 from exchange.orders.wording import ENDINGS
 from exchange.service.board import Board
 from exchange.service.floor import Floor
@@ -86,11 +87,13 @@ def list_securities(floor: Floor) -> None:
     references = []
     for pk, security in sorted(floor.registry.securities.items()):
         right = rights.get(pk)
-        is_over = right and right.rights_until and right.rights_until < day.date
+        is_over = (right and right.rights_until and right.rights_until < day.date) or why_not_listed(security, day.date)
         if security.symbol in floor.board.listed or not (security.segment and security.close) or is_over:
             continue
         close = nearest_tick(security.close, rulebook)
         command = AddSecurity(security.symbol, security.segment, security.currency, close)
+        if security.listed_on and not security.has_contracts:
+            command = command._replace(is_floated=True)
         if right and right.issue_price:
             share = floor.registry.securities[right.security_id].symbol
             command = command._replace(underlying=share, issue_price=round(rulebook.in_units(right.issue_price)))

@@ -7,6 +7,7 @@ from functools import cached_property
 from brokers.models import Member
 from brokers.standing import suspensions_on
 from depository.models import Account, Security
+from exchange.access.bars import bars_in_force
 from exchange.access.models import Sponsorship, Trader
 from exchange.liquidity.models import provisions_on
 from foundation.tables.text import code_key
@@ -25,6 +26,7 @@ class Registry:
         self.securities = Security.objects.in_bulk()
         self.security_by_key = {security.key: security for security in self.securities.values()}
         self.suspended = set(suspensions_on().values_list("member", flat=True))
+        self.bars = bars_in_force()
         approved = [trader for trader in Trader.objects.select_related("user") if trader.is_approved]
         self.traders = {trader.pk for trader in approved}
         self.trader_of_user = {trader.user_id: trader.pk for trader in approved}

@@ -7,6 +7,8 @@ from typing import Any
 from brokers.members import the_fund
 from brokers.models import Member, Notice, Suspension
 from brokers.notices import draft_notice, post_notices, send_letter
+from depository.securities import why_not_listed
+from exchange.access.bars import BARRED, is_barred
 from exchange.orders.models import Order, OrderEvent
 from exchange.orders.wording import ENDINGS
 from exchange.service import checks, journal, prices
@@ -59,6 +61,10 @@ def _withdraw_the_barred(floor: Floor) -> None:
             _withdraw(order, SUSPENDED, floor)
         elif order.trader_id not in registry.traders:
             _withdraw(order, NOT_APPROVED, floor)
+        elif is_barred(registry.bars.get(order.member_id, ()), order.trader_id, order.side, order.security_id):
+            _withdraw(order, BARRED, floor)
+        elif unlisted := why_not_listed(registry.securities[order.security_id], today):
+            _withdraw(order, unlisted, floor)
         elif order.trader_id in cut_off:
             _withdraw(order, CUT_OFF, floor)
         elif order.custodian_id in barred:

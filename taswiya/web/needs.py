@@ -8,8 +8,9 @@ from django.db.models import QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from brokers.listings import Link, action_link
+from brokers.listings import Link, Row, action_link
 from brokers.models import Member, User
+from cases.web.shown import open_rows
 from exchange.margin.calls import unmet_calls
 from foundation.alerts import open_alerts
 from foundation.market import the_market
@@ -196,7 +197,22 @@ def _of_the_fund(clock: Clock) -> Iterator[Need]:
     )
 
 
+def _case(row: Row) -> Item:
+    what = [Message.from_json(row["held"])] if row["held"] else [row["due"] or row["label"], row["due_on"]]
+    return Item([row["reference"], row["party"], *what], _details("case", row["id"]))
+
+
+def _of_cases(user: User, clock: Clock) -> Iterator[Need]:
+    rows, whole = open_rows(user, clock), _all("cases", status="open")
+    late = [row for row in rows if row["is_overdue"] or row["held"]]
+    yield _need(_("Overdue cases"), late, _case, whole, is_urgent=True)
+    yield _need(_("Cases' deadlines"), [row for row in rows if row["due_on"] and row not in late], _case, whole)
+    waiting = [row for row in rows if not (row["due_on"] or row["held"])]
+    yield _need(_("Cases that await a step"), waiting, _case, whole)
+
+
 def needs_of(user: User, clock: Clock) -> list[Need]:
     """The urgent ones first. One with nothing in it is left out."""
     found = [_failures(), _unpaid(clock), _approvals(user), *_of_settlement(), *_of_the_fund(clock)]
+    found += _of_cases(user, clock)
     return sorted((need for need in found if need.total), key=lambda need: not need.is_urgent)

@@ -7,6 +7,7 @@ from django.http import HttpResponse
 from brokers import pages as brokers
 from brokers.access import pages as users
 from brokers.receipts.views import notice_page
+from cases.web import pages as cases
 from depository import pages as depository
 from depository.register import pages as register
 from exchange.access.views import password_page
@@ -43,6 +44,7 @@ _SHARED: list[Page] = [
     ("guarantees/<int:number>/", guarantee_page, "guarantee"),
     ("defaults/<int:number>/", default_page, "default"),
     ("buy-ins/<int:number>/", buy_in_page, "buy_in"),
+    *cases.PAGES,
     ("holdings/", register.holdings_page, "holdings"),
     ("accounts/", register.accounts_page, "accounts"),
     ("accounts/<int:number>/", register.account_page, "account"),

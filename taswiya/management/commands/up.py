@@ -18,6 +18,7 @@ from foundation.tables.sources import find_files
 from guarantee_fund.requirements.in_force import requirements_report
 from guarantee_fund.requirements.recalculation import recalculate
 from taswiya import trial
+from taswiya.demo.cases import build_cases
 from taswiya.demo.exchange import fix_sign_in
 from taswiya.demo.market import open_demo
 from taswiya.home import Home, current_home, enter_home_for
@@ -104,6 +105,7 @@ class Command(MarketCommand):
                 lines.append(f"{place} user: {name:<10} password: {password}")
             lines.append(f"  API      {address}/api/v1/docs/  the broker's token: {sign_ins.token}")
         if market.purpose == Market.Purpose.DEMO:
+            build_cases()
             session, password = fix_sign_in(home)
             lines.append(f"  FIX 4.4  {HOST}:{fix_port}  to {OUR_ID} from {session}, password {password}")
         elif fix_port and is_live():
