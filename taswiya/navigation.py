@@ -69,6 +69,15 @@ def _fund(site: str, *more: tuple[object, str, str]) -> dict[str, Any]:
     )
 
 
+def _exchange(site: str, *more: tuple[object, str, str]) -> dict[str, Any]:
+    return _group(
+        _("The Exchange"),
+        (_("Cases"), "folder_open", f"{site}:cases"),
+        (_("Announcements"), "feed", f"{site}:announcements"),
+        *more,
+    )
+
+
 def _statements(site: str) -> dict[str, Any]:
     return _group(
         _("Statements"),
@@ -105,6 +114,7 @@ CONSOLE_LOOK = _look(
         (_("Quarterly risk report"), "assessment", "admin:risk_report"),
     ),
     _register("admin"),
+    _exchange("admin", (_("Issuers"), "domain", "admin:issuers")),
     _statements("admin"),
     _group(
         _("Market"),
@@ -136,6 +146,7 @@ PORTAL_LOOK = _look(
     _settlement("portal", (_("Funding"), "event_upcoming", "portal:funding")),
     _fund("portal", (_("Exposure and forecast"), "speed", "portal:outlook")),
     _register("portal"),
+    _exchange("portal"),
     _statements("portal"),
     _group(
         _("Market"),

@@ -63,6 +63,16 @@ class Migration(migrations.Migration):
                         null=True,
                     ),
                 ),
+                (
+                    "collateral_limit",
+                    models.DecimalField(
+                        decimal_places=3,
+                        editable=False,
+                        help_text="The same, as the Fund's rules set it.",
+                        max_digits=27,
+                        null=True,
+                    ),
+                ),
             ],
             options={
                 "verbose_name": "member",
@@ -70,7 +80,7 @@ class Migration(migrations.Migration):
                 "ordering": ["key"],
                 "constraints": [
                     models.CheckConstraint(
-                        condition=models.Q(("kind__in", ["broker", "custodian", "fund"])), name="member_kind"
+                        condition=models.Q(("kind__in", ["broker", "custodian", "fund", "issuer"])), name="member_kind"
                     )
                 ],
             },
@@ -80,6 +90,12 @@ class Migration(migrations.Migration):
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
                 (
+                    "member",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="notices", to="brokers.member"
+                    ),
+                ),
+                (
                     "recipient",
                     models.CharField(
                         choices=[
@@ -87,9 +103,18 @@ class Migration(migrations.Migration):
                             ("commission", "Commission"),
                             ("market", "Market"),
                             ("bank", "Bank"),
+                            ("party", "Party to a case"),
                         ],
                         max_length=16,
                     ),
+                ),
+                (
+                    "addressee",
+                    models.TextField(blank=True, db_default="", default="", help_text="A party that is not a member."),
+                ),
+                (
+                    "address",
+                    models.TextField(blank=True, db_default="", default="", help_text="That party's email address."),
                 ),
                 ("kind", models.CharField(max_length=32)),
                 (
@@ -101,21 +126,61 @@ class Migration(migrations.Migration):
                 ("issued_at", models.DateTimeField(help_text="The market's present when it was posted.")),
                 ("subject", models.JSONField()),
                 ("paragraphs", models.JSONField()),
-                (
-                    "member",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT, related_name="notices", to="brokers.member"
-                    ),
-                ),
             ],
             options={
                 "ordering": ["-id"],
             },
         ),
         migrations.CreateModel(
+            name="Receipt",
+            fields=[
+                (
+                    "notice",
+                    models.OneToOneField(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        primary_key=True,
+                        related_name="receipt",
+                        serialize=False,
+                        to="brokers.notice",
+                    ),
+                ),
+                ("member_id", models.IntegerField()),
+                ("opened_at", models.DateTimeField(null=True)),
+                ("opened_by", models.TextField(null=True)),
+                (
+                    "opened_through",
+                    models.CharField(
+                        choices=[
+                            ("portal", "In the portal"),
+                            ("api", "By the API"),
+                            ("letter", "As a PDF"),
+                            ("report", "In a download"),
+                        ],
+                        max_length=8,
+                        null=True,
+                    ),
+                ),
+                ("acknowledged_at", models.DateTimeField(null=True)),
+                ("acknowledged_by", models.TextField(null=True)),
+                ("delivered_at", models.DateTimeField(help_text="When a webhook's address first took it.", null=True)),
+                ("mailed_at", models.DateTimeField(help_text="When the mail server took it.", null=True)),
+            ],
+            options={
+                "indexes": [
+                    models.Index(condition=models.Q(("opened_at", None)), fields=["member_id"], name="unread_notices")
+                ],
+            },
+        ),
+        migrations.CreateModel(
             name="Suspension",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "member",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="suspensions", to="brokers.member"
+                    ),
+                ),
                 (
                     "reason",
                     models.CharField(
@@ -126,6 +191,7 @@ class Migration(migrations.Migration):
                             ("default", "In default"),
                             ("debts", "Other debts overdue"),
                             ("decision", "Decision of the Center"),
+                            ("exchange", "Decision of the Exchange"),
                         ],
                         max_length=16,
                     ),
@@ -133,12 +199,6 @@ class Migration(migrations.Migration):
                 ("cause", models.JSONField()),
                 ("since", models.DateField()),
                 ("until", models.DateField(help_text="The day on which it was cleared.", null=True)),
-                (
-                    "member",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT, related_name="suspensions", to="brokers.member"
-                    ),
-                ),
             ],
             options={
                 "ordering": ["id"],
@@ -215,6 +275,16 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 (
+                    "member",
+                    models.ForeignKey(
+                        blank=True,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        to="brokers.member",
+                        verbose_name="member",
+                    ),
+                ),
+                (
                     "handled_by",
                     models.JSONField(
                         default=list,
@@ -236,7 +306,7 @@ class Migration(migrations.Migration):
                     "epoch",
                     models.PositiveIntegerField(default=0, editable=False, help_text="Adding one ends every session."),
                 ),
-                ("totp_secret", models.CharField(blank=True, editable=False, max_length=32)),
+                ("totp_secret", models.TextField(blank=True, editable=False, help_text="Encrypted.")),
                 (
                     "totp_step",
                     models.BigIntegerField(
@@ -264,16 +334,6 @@ class Migration(migrations.Migration):
                         related_query_name="user",
                         to="auth.permission",
                         verbose_name="user permissions",
-                    ),
-                ),
-                (
-                    "member",
-                    models.ForeignKey(
-                        blank=True,
-                        null=True,
-                        on_delete=django.db.models.deletion.PROTECT,
-                        to="brokers.member",
-                        verbose_name="member",
                     ),
                 ),
             ],
@@ -305,9 +365,36 @@ class Migration(migrations.Migration):
             ],
         ),
         migrations.CreateModel(
+            name="ApiToken",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "user",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="tokens", to=settings.AUTH_USER_MODEL
+                    ),
+                ),
+                ("label", models.CharField(max_length=100, verbose_name="label")),
+                ("sha256", models.CharField(max_length=64, unique=True)),
+                ("scopes", models.JSONField()),
+                ("created_at", models.DateTimeField(default=django.utils.timezone.now)),
+                ("expires_at", models.DateTimeField()),
+                ("last_used_at", models.DateTimeField(null=True)),
+            ],
+            options={
+                "ordering": ["-id"],
+            },
+        ),
+        migrations.CreateModel(
             name="Webhook",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "member",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="webhooks", to="brokers.member"
+                    ),
+                ),
                 ("url", models.CharField(max_length=500)),
                 (
                     "status",
@@ -325,12 +412,6 @@ class Migration(migrations.Migration):
                 ("asked_by", models.TextField()),
                 ("approved_by", models.TextField()),
                 ("approved_at", models.DateTimeField(db_default=django.db.models.functions.datetime.Now())),
-                (
-                    "member",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT, related_name="webhooks", to="brokers.member"
-                    ),
-                ),
             ],
             options={
                 "ordering": ["-id"],
@@ -344,70 +425,24 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
-            name="Receipt",
-            fields=[
-                (
-                    "notice",
-                    models.OneToOneField(
-                        on_delete=django.db.models.deletion.PROTECT,
-                        primary_key=True,
-                        related_name="receipt",
-                        serialize=False,
-                        to="brokers.notice",
-                    ),
-                ),
-                ("member_id", models.IntegerField()),
-                ("opened_at", models.DateTimeField(null=True)),
-                ("opened_by", models.TextField(null=True)),
-                (
-                    "opened_through",
-                    models.CharField(
-                        choices=[
-                            ("portal", "In the portal"),
-                            ("api", "By the API"),
-                            ("letter", "As a PDF"),
-                            ("report", "In a download"),
-                        ],
-                        max_length=8,
-                        null=True,
-                    ),
-                ),
-                ("acknowledged_at", models.DateTimeField(null=True)),
-                ("acknowledged_by", models.TextField(null=True)),
-                ("delivered_at", models.DateTimeField(help_text="When a webhook's address first took it.", null=True)),
-                ("mailed_at", models.DateTimeField(help_text="When the mail server took it.", null=True)),
-            ],
-            options={
-                "indexes": [
-                    models.Index(condition=models.Q(("opened_at", None)), fields=["member_id"], name="unread_notices")
-                ],
-            },
-        ),
-        migrations.CreateModel(
-            name="ApiToken",
-            fields=[
-                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
-                ("label", models.CharField(max_length=100, verbose_name="label")),
-                ("sha256", models.CharField(max_length=64, unique=True)),
-                ("scopes", models.JSONField()),
-                ("created_at", models.DateTimeField(default=django.utils.timezone.now)),
-                ("expires_at", models.DateTimeField()),
-                ("last_used_at", models.DateTimeField(null=True)),
-                (
-                    "user",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT, related_name="tokens", to=settings.AUTH_USER_MODEL
-                    ),
-                ),
-            ],
-            options={
-                "ordering": ["-id"],
-            },
-        ),
-        migrations.CreateModel(
             name="Delivery",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "webhook",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="deliveries", to="brokers.webhook"
+                    ),
+                ),
+                (
+                    "notice",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="deliveries",
+                        to="brokers.notice",
+                    ),
+                ),
                 ("event_id", models.UUIDField(default=uuid.uuid4)),
                 ("created_at", models.DateTimeField(db_default=django.db.models.functions.datetime.Now())),
                 (
@@ -425,21 +460,6 @@ class Migration(migrations.Migration):
                 ),
                 ("tries", models.PositiveSmallIntegerField(default=0, help_text="Attempts since it was last queued.")),
                 ("next_at", models.DateTimeField(db_default=django.db.models.functions.datetime.Now(), null=True)),
-                (
-                    "notice",
-                    models.ForeignKey(
-                        null=True,
-                        on_delete=django.db.models.deletion.PROTECT,
-                        related_name="deliveries",
-                        to="brokers.notice",
-                    ),
-                ),
-                (
-                    "webhook",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT, related_name="deliveries", to="brokers.webhook"
-                    ),
-                ),
             ],
             options={
                 "ordering": ["-id"],
@@ -459,27 +479,15 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
-            name="WebhookSecret",
-            fields=[
-                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
-                ("sealed", models.TextField()),
-                ("created_at", models.DateTimeField(db_default=django.db.models.functions.datetime.Now())),
-                ("expires_at", models.DateTimeField(help_text="Set when a newer one is made.", null=True)),
-                (
-                    "webhook",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT, related_name="secrets", to="brokers.webhook"
-                    ),
-                ),
-            ],
-            options={
-                "ordering": ["-id"],
-            },
-        ),
-        migrations.CreateModel(
             name="Attempt",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "delivery",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="attempts", to="brokers.delivery"
+                    ),
+                ),
                 ("at", models.DateTimeField()),
                 (
                     "outcome",
@@ -500,15 +508,27 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 ("http_status", models.PositiveSmallIntegerField(null=True)),
-                (
-                    "delivery",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT, related_name="attempts", to="brokers.delivery"
-                    ),
-                ),
             ],
             options={
                 "ordering": ["id"],
+            },
+        ),
+        migrations.CreateModel(
+            name="WebhookSecret",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "webhook",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="secrets", to="brokers.webhook"
+                    ),
+                ),
+                ("sealed", models.TextField()),
+                ("created_at", models.DateTimeField(db_default=django.db.models.functions.datetime.Now())),
+                ("expires_at", models.DateTimeField(help_text="Set when a newer one is made.", null=True)),
+            ],
+            options={
+                "ordering": ["-id"],
             },
         ),
         pgtrigger.migrations.AddTrigger(

@@ -16,6 +16,22 @@ class Migration(migrations.Migration):
 
     operations = [
         migrations.CreateModel(
+            name="Batch",
+            fields=[
+                ("id", models.AutoField(primary_key=True, serialize=False)),
+                ("settled_on", models.DateField(db_index=True, null=True)),
+                ("revisions", models.IntegerField(default=0)),
+            ],
+        ),
+        migrations.CreateModel(
+            name="Checkpoint",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("last_entry", models.BigIntegerField()),
+                ("total", models.DecimalField(decimal_places=0, max_digits=60)),
+            ],
+        ),
+        migrations.CreateModel(
             name="Investor",
             fields=[
                 ("id", models.AutoField(primary_key=True, serialize=False)),
@@ -31,20 +47,47 @@ class Migration(migrations.Migration):
             ],
         ),
         migrations.CreateModel(
-            name="Batch",
+            name="Account",
             fields=[
                 ("id", models.AutoField(primary_key=True, serialize=False)),
-                ("settled_on", models.DateField(db_index=True, null=True)),
-                ("revisions", models.IntegerField(default=0)),
+                (
+                    "member",
+                    models.ForeignKey(
+                        db_index=False,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="accounts",
+                        to="brokers.member",
+                    ),
+                ),
+                ("number", models.CharField(max_length=64)),
+                ("key", models.TextField(db_collation="C")),
+                (
+                    "kind",
+                    models.CharField(
+                        choices=[
+                            ("own", "Own"),
+                            ("client", "Client"),
+                            ("joint", "Joint"),
+                            ("margin", "Margin"),
+                            ("custody", "Custody"),
+                            ("fund", "The Fund's"),
+                        ],
+                        max_length=16,
+                    ),
+                ),
+                (
+                    "investor",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="accounts",
+                        to="depository.investor",
+                    ),
+                ),
             ],
-        ),
-        migrations.CreateModel(
-            name="Checkpoint",
-            fields=[
-                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
-                ("last_entry", models.BigIntegerField()),
-                ("total", models.DecimalField(decimal_places=0, max_digits=60)),
-            ],
+            options={
+                "constraints": [models.UniqueConstraint(fields=("member", "key"), name="one_account")],
+            },
         ),
         migrations.CreateModel(
             name="Security",
@@ -64,6 +107,15 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 ("has_contracts", models.BooleanField(default=False, editable=False)),
+                (
+                    "listed_on",
+                    models.DateField(editable=False, help_text="Its first day, if it was admitted here.", null=True),
+                ),
+                (
+                    "suspended_on",
+                    models.DateField(editable=False, help_text="Set while a decision suspends it.", null=True),
+                ),
+                ("delisted_on", models.DateField(editable=False, null=True)),
             ],
             options={
                 "verbose_name": "security",
@@ -82,63 +134,16 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
-            name="Account",
-            fields=[
-                ("id", models.AutoField(primary_key=True, serialize=False)),
-                ("number", models.CharField(max_length=64)),
-                ("key", models.TextField(db_collation="C")),
-                (
-                    "kind",
-                    models.CharField(
-                        choices=[
-                            ("own", "Own"),
-                            ("client", "Client"),
-                            ("joint", "Joint"),
-                            ("margin", "Margin"),
-                            ("custody", "Custody"),
-                            ("fund", "The Fund's"),
-                        ],
-                        max_length=16,
-                    ),
-                ),
-                (
-                    "member",
-                    models.ForeignKey(
-                        db_index=False,
-                        on_delete=django.db.models.deletion.PROTECT,
-                        related_name="accounts",
-                        to="brokers.member",
-                    ),
-                ),
-                (
-                    "investor",
-                    models.ForeignKey(
-                        null=True,
-                        on_delete=django.db.models.deletion.PROTECT,
-                        related_name="accounts",
-                        to="depository.investor",
-                    ),
-                ),
-            ],
-            options={
-                "constraints": [models.UniqueConstraint(fields=("member", "key"), name="one_account")],
-            },
-        ),
-        migrations.CreateModel(
             name="Entry",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
-                ("quantity", models.BigIntegerField()),
                 (
-                    "state",
-                    models.CharField(
-                        choices=[
-                            ("free", "Free"),
-                            ("pledged", "Pledged"),
-                            ("liened", "Under lien"),
-                            ("frozen", "Frozen"),
-                        ],
-                        max_length=8,
+                    "journal",
+                    models.ForeignKey(
+                        db_constraint=False,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="entries",
+                        to="foundation.journal",
                     ),
                 ),
                 (
@@ -152,15 +157,6 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 (
-                    "journal",
-                    models.ForeignKey(
-                        db_constraint=False,
-                        on_delete=django.db.models.deletion.DO_NOTHING,
-                        related_name="entries",
-                        to="foundation.journal",
-                    ),
-                ),
-                (
                     "security",
                     models.ForeignKey(
                         db_constraint=False,
@@ -168,6 +164,19 @@ class Migration(migrations.Migration):
                         on_delete=django.db.models.deletion.DO_NOTHING,
                         related_name="+",
                         to="depository.security",
+                    ),
+                ),
+                ("quantity", models.BigIntegerField()),
+                (
+                    "state",
+                    models.CharField(
+                        choices=[
+                            ("free", "Free"),
+                            ("pledged", "Pledged"),
+                            ("liened", "Under lien"),
+                            ("frozen", "Frozen"),
+                        ],
+                        max_length=8,
                     ),
                 ),
             ],
@@ -192,10 +201,6 @@ class Migration(migrations.Migration):
                         "account", "security", blank=True, editable=False, primary_key=True, serialize=False
                     ),
                 ),
-                ("free", models.BigIntegerField()),
-                ("pledged", models.BigIntegerField()),
-                ("liened", models.BigIntegerField()),
-                ("frozen", models.BigIntegerField()),
                 (
                     "account",
                     models.ForeignKey(
@@ -214,6 +219,10 @@ class Migration(migrations.Migration):
                         to="depository.security",
                     ),
                 ),
+                ("free", models.BigIntegerField()),
+                ("pledged", models.BigIntegerField()),
+                ("liened", models.BigIntegerField()),
+                ("frozen", models.BigIntegerField()),
             ],
             options={
                 "constraints": [
@@ -242,21 +251,6 @@ class Migration(migrations.Migration):
                         serialize=False,
                     ),
                 ),
-                ("revision", models.IntegerField()),
-                ("incoming", models.BigIntegerField()),
-                ("outgoing", models.BigIntegerField(help_text="Suspended sales included.")),
-                ("suspended", models.BigIntegerField()),
-                ("noted_on", models.DateField()),
-                (
-                    "account",
-                    models.ForeignKey(
-                        db_constraint=False,
-                        db_index=False,
-                        on_delete=django.db.models.deletion.DO_NOTHING,
-                        related_name="+",
-                        to="depository.account",
-                    ),
-                ),
                 (
                     "batch",
                     models.ForeignKey(
@@ -265,6 +259,16 @@ class Migration(migrations.Migration):
                         on_delete=django.db.models.deletion.DO_NOTHING,
                         related_name="+",
                         to="depository.batch",
+                    ),
+                ),
+                (
+                    "account",
+                    models.ForeignKey(
+                        db_constraint=False,
+                        db_index=False,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="+",
+                        to="depository.account",
                     ),
                 ),
                 (
@@ -277,12 +281,31 @@ class Migration(migrations.Migration):
                         to="depository.security",
                     ),
                 ),
+                ("revision", models.IntegerField()),
+                ("incoming", models.BigIntegerField()),
+                ("outgoing", models.BigIntegerField(help_text="Suspended sales included.")),
+                ("suspended", models.BigIntegerField()),
+                ("noted_on", models.DateField()),
             ],
         ),
         migrations.CreateModel(
             name="Restriction",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "account",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="restrictions",
+                        to="depository.account",
+                    ),
+                ),
+                (
+                    "security",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="depository.security"
+                    ),
+                ),
                 (
                     "state",
                     models.CharField(
@@ -307,20 +330,6 @@ class Migration(migrations.Migration):
                     "is_reservation",
                     models.BooleanField(
                         db_default=False, default=False, help_text="The Fund's. It is never released by hand."
-                    ),
-                ),
-                (
-                    "account",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT,
-                        related_name="restrictions",
-                        to="depository.account",
-                    ),
-                ),
-                (
-                    "security",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="depository.security"
                     ),
                 ),
             ],

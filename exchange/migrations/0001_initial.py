@@ -60,35 +60,6 @@ class Migration(migrations.Migration):
             ],
         ),
         migrations.CreateModel(
-            name="Trader",
-            fields=[
-                ("id", models.AutoField(primary_key=True, serialize=False)),
-                ("name", models.CharField(max_length=150)),
-                ("reference", models.TextField()),
-                ("approved_on", models.DateField()),
-                ("withdrawn_on", models.DateField(null=True)),
-                (
-                    "member",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="brokers.member"
-                    ),
-                ),
-                (
-                    "user",
-                    models.ForeignKey(
-                        null=True,
-                        on_delete=django.db.models.deletion.PROTECT,
-                        related_name="+",
-                        to=settings.AUTH_USER_MODEL,
-                    ),
-                ),
-            ],
-            options={
-                "ordering": ["id"],
-                "constraints": [models.UniqueConstraint(fields=("member", "name"), name="one_trader")],
-            },
-        ),
-        migrations.CreateModel(
             name="JournalBatch",
             fields=[
                 ("id", models.BigIntegerField(primary_key=True, serialize=False)),
@@ -102,6 +73,12 @@ class Migration(migrations.Migration):
             name="MarginAgreement",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "account",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="depository.account"
+                    ),
+                ),
                 ("initial", models.DecimalField(decimal_places=6, max_digits=9)),
                 ("maintenance", models.DecimalField(decimal_places=6, max_digits=9)),
                 ("days", models.PositiveSmallIntegerField(help_text="Business days to meet a call.")),
@@ -124,12 +101,6 @@ class Migration(migrations.Migration):
                         max_digits=27,
                     ),
                 ),
-                (
-                    "account",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="depository.account"
-                    ),
-                ),
             ],
             options={
                 "ordering": ["id"],
@@ -147,370 +118,15 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
-            name="MarginMark",
-            fields=[
-                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
-                ("last_settlement", models.BigIntegerField()),
-                ("last_amendment", models.BigIntegerField()),
-            ],
-        ),
-        migrations.CreateModel(
-            name="MarginReview",
-            fields=[
-                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
-                ("trade_date", models.DateField(db_index=True)),
-                (
-                    "is_loaded",
-                    models.BooleanField(help_text="They came by file, so no order of theirs was checked here."),
-                ),
-                ("quantity", models.BigIntegerField()),
-                ("value", models.DecimalField(decimal_places=3, max_digits=27)),
-                (
-                    "account",
-                    models.ForeignKey(
-                        db_index=False,
-                        on_delete=django.db.models.deletion.PROTECT,
-                        related_name="+",
-                        to="depository.account",
-                    ),
-                ),
-                (
-                    "security",
-                    models.ForeignKey(
-                        db_index=False,
-                        on_delete=django.db.models.deletion.PROTECT,
-                        related_name="+",
-                        to="depository.security",
-                    ),
-                ),
-            ],
-        ),
-        migrations.CreateModel(
-            name="MarginSecurity",
-            fields=[
-                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
-                ("since", models.DateField()),
-                ("decision", models.TextField()),
-                ("revoked_on", models.DateField(null=True)),
-                ("revocation", models.TextField(blank=True)),
-                (
-                    "security",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="depository.security"
-                    ),
-                ),
-            ],
-            options={
-                "ordering": ["id"],
-                "constraints": [
-                    models.UniqueConstraint(
-                        condition=models.Q(("revoked_on", None)), fields=("security",), name="authorised_once"
-                    )
-                ],
-            },
-        ),
-        migrations.CreateModel(
-            name="MarketDay",
-            fields=[
-                ("date", models.DateField(primary_key=True, serialize=False)),
-                ("rulebook", models.JSONField()),
-                ("first_batch", models.BigIntegerField()),
-                ("first_event", models.BigIntegerField()),
-                ("numbered_after", models.BigIntegerField(help_text="Its contracts are numbered on from this.")),
-                ("is_ended", models.BooleanField(default=False)),
-                ("last_suspension", models.BigIntegerField(help_text="The latest that the engine has acted on.")),
-                ("last_amendment", models.BigIntegerField(help_text="The latest that the engine has acted on.")),
-                (
-                    "actions",
-                    models.JSONField(default=list, help_text="The ids of the corporate actions that it has acted on."),
-                ),
-            ],
-            options={
-                "ordering": ["date"],
-            },
-        ),
-        migrations.CreateModel(
-            name="Order",
-            fields=[
-                ("id", models.BigIntegerField(primary_key=True, serialize=False)),
-                ("trade_date", models.DateField()),
-                ("entered_at", models.DateTimeField()),
-                ("trader", models.TextField()),
-                (
-                    "trader_id",
-                    models.IntegerField(help_text="Empty if the sender was not an approved trader.", null=True),
-                ),
-                ("channel", models.CharField(max_length=8)),
-                ("session_id", models.IntegerField(null=True)),
-                (
-                    "client_id",
-                    models.TextField(
-                        db_collation="C", help_text="The member's name for it. A FIX replacement renames it."
-                    ),
-                ),
-                ("symbol", models.TextField()),
-                ("side", models.CharField(max_length=4)),
-                ("account", models.TextField()),
-                ("account_id", models.IntegerField(null=True)),
-                ("origin", models.CharField(max_length=16)),
-                ("type", models.CharField(max_length=16)),
-                ("validity", models.CharField(max_length=8)),
-                ("quantity", models.BigIntegerField()),
-                ("price", models.DecimalField(decimal_places=6, max_digits=15, null=True)),
-                ("trigger", models.DecimalField(decimal_places=6, max_digits=15, null=True)),
-                ("disclosed", models.BigIntegerField(null=True)),
-                ("minimum", models.BigIntegerField(null=True)),
-                ("until", models.DateField(null=True)),
-                ("until_time", models.TimeField(null=True)),
-                ("filled", models.BigIntegerField()),
-                ("filled_value", models.DecimalField(decimal_places=6, max_digits=30)),
-                (
-                    "status",
-                    models.CharField(
-                        choices=[
-                            ("open", "Open"),
-                            ("held", "Awaiting confirmation"),
-                            ("filled", "Filled"),
-                            ("cancelled", "Cancelled"),
-                            ("expired", "Expired"),
-                            ("refused", "Refused"),
-                        ],
-                        max_length=16,
-                    ),
-                ),
-                ("reason", models.JSONField(help_text="Why it was refused, or ended before it was filled.", null=True)),
-                (
-                    "counterparty",
-                    models.ForeignKey(
-                        db_constraint=False,
-                        db_index=False,
-                        null=True,
-                        on_delete=django.db.models.deletion.DO_NOTHING,
-                        related_name="+",
-                        to="brokers.member",
-                    ),
-                ),
-                (
-                    "custodian",
-                    models.ForeignKey(
-                        db_constraint=False,
-                        db_index=False,
-                        null=True,
-                        on_delete=django.db.models.deletion.DO_NOTHING,
-                        related_name="+",
-                        to="brokers.member",
-                    ),
-                ),
-                (
-                    "member",
-                    models.ForeignKey(
-                        db_constraint=False,
-                        db_index=False,
-                        on_delete=django.db.models.deletion.DO_NOTHING,
-                        related_name="+",
-                        to="brokers.member",
-                    ),
-                ),
-                (
-                    "security",
-                    models.ForeignKey(
-                        db_constraint=False,
-                        db_index=False,
-                        null=True,
-                        on_delete=django.db.models.deletion.DO_NOTHING,
-                        related_name="+",
-                        to="depository.security",
-                    ),
-                ),
-                (
-                    "source",
-                    models.ForeignKey(
-                        db_constraint=False,
-                        db_index=False,
-                        help_text="Where a sale's units are reserved.",
-                        null=True,
-                        on_delete=django.db.models.deletion.DO_NOTHING,
-                        related_name="+",
-                        to="depository.account",
-                    ),
-                ),
-            ],
-            options={
-                "ordering": ["id"],
-                "indexes": [
-                    models.Index(fields=["member", "id"], name="orders_of_member"),
-                    models.Index(
-                        condition=models.Q(("status__in", ("open", "held"))),
-                        fields=["source", "security"],
-                        name="open_orders",
-                    ),
-                    django.contrib.postgres.indexes.BrinIndex(fields=["trade_date"], name="orders_by_day"),
-                ],
-            },
-        ),
-        migrations.CreateModel(
-            name="PhaseChange",
-            fields=[
-                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
-                ("trade_date", models.DateField(db_index=True)),
-                ("at", models.DateTimeField()),
-                ("is_continuous", models.BooleanField(help_text="Whether it trades continuously from then on.")),
-                (
-                    "security",
-                    models.ForeignKey(
-                        db_constraint=False,
-                        db_index=False,
-                        on_delete=django.db.models.deletion.DO_NOTHING,
-                        related_name="+",
-                        to="depository.security",
-                    ),
-                ),
-            ],
-            options={
-                "ordering": ["id"],
-            },
-        ),
-        migrations.CreateModel(
-            name="Provision",
-            fields=[
-                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
-                ("least_quantity", models.BigIntegerField()),
-                (
-                    "most_spread",
-                    models.DecimalField(
-                        decimal_places=2, help_text="As a percentage of the middle price.", max_digits=20
-                    ),
-                ),
-                (
-                    "least_presence",
-                    models.DecimalField(
-                        decimal_places=2, help_text="As a percentage of the time of continuous trading.", max_digits=20
-                    ),
-                ),
-                ("reference", models.TextField()),
-                (
-                    "issuer_agreement",
-                    models.TextField(blank=True, help_text="The reference of any under Qatar 4.1.10."),
-                ),
-                ("since", models.DateField()),
-                ("until", models.DateField(help_text="Its last day.", null=True)),
-                (
-                    "account",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="depository.account"
-                    ),
-                ),
-                (
-                    "security",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="depository.security"
-                    ),
-                ),
-            ],
-            options={
-                "ordering": ["id"],
-            },
-        ),
-        migrations.CreateModel(
-            name="Quote",
-            fields=[
-                (
-                    "security",
-                    models.OneToOneField(
-                        on_delete=django.db.models.deletion.PROTECT,
-                        primary_key=True,
-                        related_name="+",
-                        serialize=False,
-                        to="depository.security",
-                    ),
-                ),
-                ("trade_date", models.DateField()),
-                ("phase", models.TextField()),
-                ("status", models.TextField()),
-                ("reference", models.DecimalField(decimal_places=6, max_digits=15)),
-                ("lower", models.DecimalField(decimal_places=6, max_digits=15, null=True)),
-                ("upper", models.DecimalField(decimal_places=6, max_digits=15, null=True)),
-                ("opening", models.DecimalField(decimal_places=6, max_digits=15, null=True)),
-                ("last", models.DecimalField(decimal_places=6, max_digits=15, null=True)),
-                ("theoretical", models.DecimalField(decimal_places=6, max_digits=15, null=True)),
-                ("volume", models.DecimalField(decimal_places=0, max_digits=30)),
-                ("bids", models.JSONField(help_text="Price, quantity and orders, the best first.")),
-                ("offers", models.JSONField()),
-            ],
-        ),
-        migrations.CreateModel(
-            name="FixSession",
-            fields=[
-                ("id", models.AutoField(primary_key=True, serialize=False)),
-                ("comp_id", models.CharField(max_length=32, unique=True)),
-                ("cancels_on_disconnect", models.BooleanField()),
-                ("sha256", models.CharField(blank=True, max_length=64)),
-                ("is_open", models.BooleanField(default=True)),
-                (
-                    "member",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="brokers.member"
-                    ),
-                ),
-                (
-                    "trader",
-                    models.ForeignKey(
-                        null=True, on_delete=django.db.models.deletion.PROTECT, related_name="+", to="exchange.trader"
-                    ),
-                ),
-            ],
-            options={
-                "ordering": ["id"],
-            },
-        ),
-        migrations.CreateModel(
-            name="Sponsorship",
-            fields=[
-                (
-                    "trader",
-                    models.OneToOneField(
-                        on_delete=django.db.models.deletion.PROTECT,
-                        primary_key=True,
-                        related_name="sponsorship",
-                        serialize=False,
-                        to="exchange.trader",
-                    ),
-                ),
-                ("contact", models.TextField()),
-                ("most_quantity", models.BigIntegerField()),
-                ("most_value", models.DecimalField(decimal_places=3, max_digits=27)),
-                ("position_limit", models.DecimalField(decimal_places=3, max_digits=27)),
-                (
-                    "securities",
-                    models.JSONField(default=list, help_text="The ids of those that it may trade. Empty for all."),
-                ),
-                (
-                    "cut_off",
-                    models.CharField(
-                        choices=[
-                            ("active", "Active"),
-                            ("member", "Cut off by its member"),
-                            ("exchange", "Cut off by the Exchange"),
-                        ],
-                        default="active",
-                        max_length=16,
-                    ),
-                ),
-                (
-                    "account",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="depository.account"
-                    ),
-                ),
-            ],
-            options={
-                "ordering": ["trader"],
-            },
-        ),
-        migrations.CreateModel(
             name="MarginCall",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "agreement",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="calls", to="exchange.marginagreement"
+                    ),
+                ),
                 ("made_on", models.DateField()),
                 ("due_on", models.DateField()),
                 (
@@ -542,12 +158,6 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 ("met_on", models.DateField(null=True)),
-                (
-                    "agreement",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT, related_name="calls", to="exchange.marginagreement"
-                    ),
-                ),
             ],
             options={
                 "ordering": ["id"],
@@ -559,17 +169,17 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
+            name="MarginMark",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("last_settlement", models.BigIntegerField()),
+                ("last_amendment", models.BigIntegerField()),
+            ],
+        ),
+        migrations.CreateModel(
             name="MarginPayment",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
-                ("date", models.DateField()),
-                (
-                    "amount",
-                    models.DecimalField(
-                        decimal_places=3, help_text="Positive is paid in by the client.", max_digits=27
-                    ),
-                ),
-                ("reference", models.TextField()),
                 (
                     "agreement",
                     models.ForeignKey(
@@ -579,6 +189,14 @@ class Migration(migrations.Migration):
                         to="exchange.marginagreement",
                     ),
                 ),
+                ("date", models.DateField()),
+                (
+                    "amount",
+                    models.DecimalField(
+                        decimal_places=3, help_text="Positive is paid in by the client.", max_digits=27
+                    ),
+                ),
+                ("reference", models.TextField()),
             ],
             options={
                 "ordering": ["id"],
@@ -586,15 +204,64 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
+            name="MarginReview",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("trade_date", models.DateField(db_index=True)),
+                (
+                    "account",
+                    models.ForeignKey(
+                        db_index=False,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="depository.account",
+                    ),
+                ),
+                (
+                    "security",
+                    models.ForeignKey(
+                        db_index=False,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="depository.security",
+                    ),
+                ),
+                (
+                    "is_loaded",
+                    models.BooleanField(help_text="They came by file, so no order of theirs was checked here."),
+                ),
+                ("quantity", models.BigIntegerField()),
+                ("value", models.DecimalField(decimal_places=3, max_digits=27)),
+            ],
+        ),
+        migrations.CreateModel(
+            name="MarginSecurity",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "security",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="depository.security"
+                    ),
+                ),
+                ("since", models.DateField()),
+                ("decision", models.TextField()),
+                ("revoked_on", models.DateField(null=True)),
+                ("revocation", models.TextField(blank=True)),
+            ],
+            options={
+                "ordering": ["id"],
+                "constraints": [
+                    models.UniqueConstraint(
+                        condition=models.Q(("revoked_on", None)), fields=("security",), name="authorised_once"
+                    )
+                ],
+            },
+        ),
+        migrations.CreateModel(
             name="MarginValuation",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
-                ("date", models.DateField(db_index=True)),
-                ("positions", models.JSONField(help_text="Each security's symbol, units, close and rate.")),
-                ("cash", models.DecimalField(decimal_places=3, max_digits=27)),
-                ("currency", models.CharField(max_length=3)),
-                ("initial", models.DecimalField(decimal_places=6, max_digits=9)),
-                ("maintenance", models.DecimalField(decimal_places=6, max_digits=9)),
                 (
                     "agreement",
                     models.ForeignKey(
@@ -604,6 +271,12 @@ class Migration(migrations.Migration):
                         to="exchange.marginagreement",
                     ),
                 ),
+                ("date", models.DateField(db_index=True)),
+                ("positions", models.JSONField(help_text="Each security's symbol, units, close and rate.")),
+                ("cash", models.DecimalField(decimal_places=3, max_digits=27)),
+                ("currency", models.CharField(max_length=3)),
+                ("initial", models.DecimalField(decimal_places=6, max_digits=9)),
+                ("maintenance", models.DecimalField(decimal_places=6, max_digits=9)),
             ],
             options={
                 "ordering": ["date", "id"],
@@ -611,9 +284,167 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
+            name="MarketDay",
+            fields=[
+                ("date", models.DateField(primary_key=True, serialize=False)),
+                ("rulebook", models.JSONField()),
+                ("first_batch", models.BigIntegerField()),
+                ("first_event", models.BigIntegerField()),
+                ("numbered_after", models.BigIntegerField(help_text="Its contracts are numbered on from this.")),
+                ("is_ended", models.BooleanField(default=False)),
+                ("last_suspension", models.BigIntegerField(help_text="The latest that the engine has acted on.")),
+                ("last_amendment", models.BigIntegerField(help_text="The latest that the engine has acted on.")),
+                (
+                    "actions",
+                    models.JSONField(default=list, help_text="The ids of the corporate actions that it has acted on."),
+                ),
+            ],
+            options={
+                "ordering": ["date"],
+            },
+        ),
+        migrations.CreateModel(
+            name="Order",
+            fields=[
+                ("id", models.BigIntegerField(primary_key=True, serialize=False)),
+                ("trade_date", models.DateField()),
+                ("entered_at", models.DateTimeField()),
+                (
+                    "member",
+                    models.ForeignKey(
+                        db_constraint=False,
+                        db_index=False,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="+",
+                        to="brokers.member",
+                    ),
+                ),
+                ("trader", models.TextField()),
+                (
+                    "trader_id",
+                    models.IntegerField(help_text="Empty if the sender was not an approved trader.", null=True),
+                ),
+                ("channel", models.CharField(max_length=8)),
+                ("session_id", models.IntegerField(null=True)),
+                (
+                    "client_id",
+                    models.TextField(
+                        db_collation="C", help_text="The member's name for it. A FIX replacement renames it."
+                    ),
+                ),
+                ("symbol", models.TextField()),
+                (
+                    "security",
+                    models.ForeignKey(
+                        db_constraint=False,
+                        db_index=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="+",
+                        to="depository.security",
+                    ),
+                ),
+                ("side", models.CharField(max_length=4)),
+                ("account", models.TextField()),
+                ("account_id", models.IntegerField(null=True)),
+                (
+                    "source",
+                    models.ForeignKey(
+                        db_constraint=False,
+                        db_index=False,
+                        help_text="Where a sale's units are reserved.",
+                        null=True,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="+",
+                        to="depository.account",
+                    ),
+                ),
+                (
+                    "custodian",
+                    models.ForeignKey(
+                        db_constraint=False,
+                        db_index=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="+",
+                        to="brokers.member",
+                    ),
+                ),
+                (
+                    "counterparty",
+                    models.ForeignKey(
+                        db_constraint=False,
+                        db_index=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="+",
+                        to="brokers.member",
+                    ),
+                ),
+                ("origin", models.CharField(max_length=16)),
+                ("type", models.CharField(max_length=16)),
+                ("validity", models.CharField(max_length=8)),
+                ("quantity", models.BigIntegerField()),
+                ("price", models.DecimalField(decimal_places=6, max_digits=15, null=True)),
+                ("trigger", models.DecimalField(decimal_places=6, max_digits=15, null=True)),
+                ("disclosed", models.BigIntegerField(null=True)),
+                ("minimum", models.BigIntegerField(null=True)),
+                ("until", models.DateField(null=True)),
+                ("until_time", models.TimeField(null=True)),
+                ("filled", models.BigIntegerField()),
+                ("filled_value", models.DecimalField(decimal_places=6, max_digits=30)),
+                (
+                    "status",
+                    models.CharField(
+                        choices=[
+                            ("open", "Open"),
+                            ("held", "Awaiting confirmation"),
+                            ("filled", "Filled"),
+                            ("cancelled", "Cancelled"),
+                            ("expired", "Expired"),
+                            ("refused", "Refused"),
+                        ],
+                        max_length=16,
+                    ),
+                ),
+                ("reason", models.JSONField(help_text="Why it was refused, or ended before it was filled.", null=True)),
+            ],
+            options={
+                "ordering": ["id"],
+                "indexes": [
+                    models.Index(fields=["member", "id"], name="orders_of_member"),
+                    models.Index(
+                        condition=models.Q(("status__in", ("open", "held"))),
+                        fields=["source", "security"],
+                        name="open_orders",
+                    ),
+                    django.contrib.postgres.indexes.BrinIndex(fields=["trade_date"], name="orders_by_day"),
+                ],
+            },
+        ),
+        migrations.CreateModel(
             name="OrderEvent",
             fields=[
                 ("id", models.BigIntegerField(primary_key=True, serialize=False)),
+                (
+                    "order",
+                    models.ForeignKey(
+                        db_constraint=False,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="events",
+                        to="exchange.order",
+                    ),
+                ),
+                (
+                    "member",
+                    models.ForeignKey(
+                        db_constraint=False,
+                        db_index=False,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="+",
+                        to="brokers.member",
+                    ),
+                ),
                 ("trade_date", models.DateField()),
                 ("at", models.DateTimeField()),
                 (
@@ -645,25 +476,6 @@ class Migration(migrations.Migration):
                 ("trader", models.TextField(null=True)),
                 ("client_id", models.TextField(db_collation="C", null=True)),
                 ("request", models.JSONField(null=True)),
-                (
-                    "member",
-                    models.ForeignKey(
-                        db_constraint=False,
-                        db_index=False,
-                        on_delete=django.db.models.deletion.DO_NOTHING,
-                        related_name="+",
-                        to="brokers.member",
-                    ),
-                ),
-                (
-                    "order",
-                    models.ForeignKey(
-                        db_constraint=False,
-                        on_delete=django.db.models.deletion.DO_NOTHING,
-                        related_name="events",
-                        to="exchange.order",
-                    ),
-                ),
             ],
             options={
                 "ordering": ["id"],
@@ -683,9 +495,78 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
+            name="PhaseChange",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("trade_date", models.DateField(db_index=True)),
+                (
+                    "security",
+                    models.ForeignKey(
+                        db_constraint=False,
+                        db_index=False,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="+",
+                        to="depository.security",
+                    ),
+                ),
+                ("at", models.DateTimeField()),
+                ("is_continuous", models.BooleanField(help_text="Whether it trades continuously from then on.")),
+            ],
+            options={
+                "ordering": ["id"],
+            },
+        ),
+        migrations.CreateModel(
+            name="Provision",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "account",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="depository.account"
+                    ),
+                ),
+                (
+                    "security",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="depository.security"
+                    ),
+                ),
+                ("least_quantity", models.BigIntegerField()),
+                (
+                    "most_spread",
+                    models.DecimalField(
+                        decimal_places=2, help_text="As a percentage of the middle price.", max_digits=20
+                    ),
+                ),
+                (
+                    "least_presence",
+                    models.DecimalField(
+                        decimal_places=2, help_text="As a percentage of the time of continuous trading.", max_digits=20
+                    ),
+                ),
+                ("reference", models.TextField()),
+                (
+                    "issuer_agreement",
+                    models.TextField(blank=True, help_text="The reference of any under Qatar 4.1.10."),
+                ),
+                ("since", models.DateField()),
+                ("until", models.DateField(help_text="Its last day.", null=True)),
+            ],
+            options={
+                "ordering": ["id"],
+            },
+        ),
+        migrations.CreateModel(
             name="ProvisionDay",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "provision",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="days", to="exchange.provision"
+                    ),
+                ),
                 ("date", models.DateField()),
                 ("trading_seconds", models.IntegerField()),
                 ("quoted_seconds", models.IntegerField()),
@@ -695,16 +576,164 @@ class Migration(migrations.Migration):
                 ("bid_size", models.BigIntegerField(null=True)),
                 ("offer_size", models.BigIntegerField(null=True)),
                 ("is_met", models.BooleanField()),
-                (
-                    "provision",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT, related_name="days", to="exchange.provision"
-                    ),
-                ),
             ],
             options={
                 "ordering": ["date", "id"],
                 "constraints": [models.UniqueConstraint(fields=("provision", "date"), name="one_provision_day")],
+            },
+        ),
+        migrations.CreateModel(
+            name="Quote",
+            fields=[
+                (
+                    "security",
+                    models.OneToOneField(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        primary_key=True,
+                        related_name="+",
+                        serialize=False,
+                        to="depository.security",
+                    ),
+                ),
+                ("trade_date", models.DateField()),
+                ("phase", models.TextField()),
+                ("status", models.TextField()),
+                ("reference", models.DecimalField(decimal_places=6, max_digits=15)),
+                ("lower", models.DecimalField(decimal_places=6, max_digits=15, null=True)),
+                ("upper", models.DecimalField(decimal_places=6, max_digits=15, null=True)),
+                ("opening", models.DecimalField(decimal_places=6, max_digits=15, null=True)),
+                ("last", models.DecimalField(decimal_places=6, max_digits=15, null=True)),
+                ("theoretical", models.DecimalField(decimal_places=6, max_digits=15, null=True)),
+                ("volume", models.DecimalField(decimal_places=0, max_digits=30)),
+                ("bids", models.JSONField(help_text="Price, quantity and orders, the best first.")),
+                ("offers", models.JSONField()),
+            ],
+        ),
+        migrations.CreateModel(
+            name="Trader",
+            fields=[
+                ("id", models.AutoField(primary_key=True, serialize=False)),
+                (
+                    "member",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="brokers.member"
+                    ),
+                ),
+                ("name", models.CharField(max_length=150)),
+                (
+                    "user",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+                ("reference", models.TextField()),
+                ("approved_on", models.DateField()),
+                ("withdrawn_on", models.DateField(null=True)),
+            ],
+            options={
+                "ordering": ["id"],
+                "constraints": [models.UniqueConstraint(fields=("member", "name"), name="one_trader")],
+            },
+        ),
+        migrations.CreateModel(
+            name="Bar",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "member",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="brokers.member"
+                    ),
+                ),
+                (
+                    "trader",
+                    models.ForeignKey(
+                        null=True, on_delete=django.db.models.deletion.PROTECT, related_name="+", to="exchange.trader"
+                    ),
+                ),
+                ("side", models.CharField(blank=True, choices=[("buy", "Buy"), ("sell", "Sell")], max_length=4)),
+                (
+                    "securities",
+                    models.JSONField(default=list, help_text="The ids of those that it may not trade. Empty for all."),
+                ),
+                ("since", models.DateField()),
+                ("last_day", models.DateField(null=True)),
+                ("lifted_on", models.DateField(null=True)),
+            ],
+            options={
+                "ordering": ["id"],
+            },
+        ),
+        migrations.CreateModel(
+            name="FixSession",
+            fields=[
+                ("id", models.AutoField(primary_key=True, serialize=False)),
+                ("comp_id", models.CharField(max_length=32, unique=True)),
+                (
+                    "member",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="brokers.member"
+                    ),
+                ),
+                (
+                    "trader",
+                    models.ForeignKey(
+                        null=True, on_delete=django.db.models.deletion.PROTECT, related_name="+", to="exchange.trader"
+                    ),
+                ),
+                ("cancels_on_disconnect", models.BooleanField()),
+                ("sha256", models.CharField(blank=True, max_length=64)),
+                ("is_open", models.BooleanField(default=True)),
+            ],
+            options={
+                "ordering": ["id"],
+            },
+        ),
+        migrations.CreateModel(
+            name="Sponsorship",
+            fields=[
+                (
+                    "trader",
+                    models.OneToOneField(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        primary_key=True,
+                        related_name="sponsorship",
+                        serialize=False,
+                        to="exchange.trader",
+                    ),
+                ),
+                (
+                    "account",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="depository.account"
+                    ),
+                ),
+                ("contact", models.TextField()),
+                ("most_quantity", models.BigIntegerField()),
+                ("most_value", models.DecimalField(decimal_places=3, max_digits=27)),
+                ("position_limit", models.DecimalField(decimal_places=3, max_digits=27)),
+                (
+                    "securities",
+                    models.JSONField(default=list, help_text="The ids of those that it may trade. Empty for all."),
+                ),
+                (
+                    "cut_off",
+                    models.CharField(
+                        choices=[
+                            ("active", "Active"),
+                            ("member", "Cut off by its member"),
+                            ("exchange", "Cut off by the Exchange"),
+                        ],
+                        default="active",
+                        max_length=16,
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ["trader"],
             },
         ),
         pgtrigger.migrations.AddTrigger(
@@ -988,6 +1017,21 @@ class Migration(migrations.Migration):
                     operation="DELETE OR TRUNCATE",
                     pgid="pgtrigger_never_deleted_c3525",
                     table="exchange_fixsession",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="bar",
+            trigger=pgtrigger.compiler.Trigger(
+                name="never_deleted",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION '% is not allowed on %', TG_OP, TG_TABLE_NAME USING ERRCODE = 'restrict_violation';",
+                    hash="5fbdac23867d4e59b0118500a021cd7e9bcd38cc",
+                    level="STATEMENT",
+                    operation="DELETE OR TRUNCATE",
+                    pgid="pgtrigger_never_deleted_2e73c",
+                    table="exchange_bar",
                     when="BEFORE",
                 ),
             ),

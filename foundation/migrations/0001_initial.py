@@ -58,6 +58,44 @@ class Migration(migrations.Migration):
             ],
         ),
         migrations.CreateModel(
+            name="CashEntry",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "journal",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="entries", to="foundation.cashjournal"
+                    ),
+                ),
+                (
+                    "book",
+                    models.CharField(
+                        choices=[("settlement", "Settlement Account"), ("fund", "Fund"), ("center", "Center")],
+                        max_length=16,
+                    ),
+                ),
+                ("account", models.CharField(max_length=16)),
+                ("member_id", models.IntegerField(null=True)),
+                (
+                    "detail",
+                    models.TextField(blank=True, help_text="At the bank, the account that its statement named."),
+                ),
+                ("currency", models.CharField(max_length=3)),
+                ("amount", models.DecimalField(decimal_places=3, help_text="Positive is a debit.", max_digits=27)),
+            ],
+            options={
+                "indexes": [models.Index(fields=["book", "account", "member_id"], name="cash_account")],
+                "constraints": [
+                    models.CheckConstraint(
+                        condition=models.Q(
+                            ("book__in", ["settlement", "fund", "center"]), models.Q(("amount", 0), _negated=True)
+                        ),
+                        name="sound_cash_entry",
+                    )
+                ],
+            },
+        ),
+        migrations.CreateModel(
             name="Closure",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
@@ -201,6 +239,7 @@ class Migration(migrations.Migration):
                 ("business_date", models.DateField()),
                 ("content", models.BinaryField(null=True)),
                 ("arguments", models.JSONField(default=dict)),
+                ("written_at", models.DateTimeField(db_default=django.db.models.functions.datetime.Now())),
                 ("delivered_at", models.DateTimeField(null=True)),
             ],
             options={
@@ -268,54 +307,16 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
-            name="CashEntry",
-            fields=[
-                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
-                (
-                    "book",
-                    models.CharField(
-                        choices=[("settlement", "Settlement Account"), ("fund", "Fund"), ("center", "Center")],
-                        max_length=16,
-                    ),
-                ),
-                ("account", models.CharField(max_length=16)),
-                ("member_id", models.IntegerField(null=True)),
-                (
-                    "detail",
-                    models.TextField(blank=True, help_text="At the bank, the account that its statement named."),
-                ),
-                ("currency", models.CharField(max_length=3)),
-                ("amount", models.DecimalField(decimal_places=3, help_text="Positive is a debit.", max_digits=27)),
-                (
-                    "journal",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT, related_name="entries", to="foundation.cashjournal"
-                    ),
-                ),
-            ],
-            options={
-                "indexes": [models.Index(fields=["book", "account", "member_id"], name="cash_account")],
-                "constraints": [
-                    models.CheckConstraint(
-                        condition=models.Q(
-                            ("book__in", ["settlement", "fund", "center"]), models.Q(("amount", 0), _negated=True)
-                        ),
-                        name="sound_cash_entry",
-                    )
-                ],
-            },
-        ),
-        migrations.CreateModel(
             name="UploadPart",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
-                ("data", models.BinaryField()),
                 (
                     "load",
                     models.ForeignKey(
                         on_delete=django.db.models.deletion.PROTECT, related_name="parts", to="foundation.load"
                     ),
                 ),
+                ("data", models.BinaryField()),
             ],
             options={
                 "ordering": ["id"],

@@ -19,55 +19,53 @@ class Migration(migrations.Migration):
 
     operations = [
         migrations.CreateModel(
-            name="Requirement",
+            name="Advance",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
                 (
-                    "kind",
-                    models.CharField(
-                        choices=[("guarantee", "Bank guarantee"), ("cash", "Cash contribution")], max_length=16
-                    ),
-                ),
-                ("as_of", models.DateField(db_index=True)),
-                ("amount", models.DecimalField(decimal_places=3, max_digits=27)),
-                ("currency", models.CharField(max_length=3)),
-                (
-                    "basis",
-                    models.CharField(
-                        choices=[
-                            ("formula", "Formula"),
-                            ("minimum", "Minimum"),
-                            ("admission", "Admission"),
-                            ("board", "Board"),
-                        ],
-                        max_length=16,
-                    ),
-                ),
-                ("working", models.JSONField(help_text="Every step, and the rules used.")),
-                ("days", models.JSONField(help_text="The net of each trading day in the window, as it stood.")),
-                (
-                    "peers",
-                    models.JSONField(
-                        help_text="The amounts in an admission mean. Other members' figures: for staff only."
-                    ),
-                ),
-                ("calculated_at", models.DateTimeField(db_default=django.db.models.functions.datetime.Now())),
-                ("calculated_by", models.TextField()),
-                (
                     "member",
                     models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="brokers.member"
+                    ),
+                ),
+                (
+                    "day",
+                    models.ForeignKey(
+                        db_column="trade_date",
                         db_index=False,
                         on_delete=django.db.models.deletion.PROTECT,
-                        related_name="requirements",
-                        to="brokers.member",
+                        related_name="+",
+                        to="settlement.tradeday",
+                    ),
+                ),
+                ("owed", models.DecimalField(decimal_places=3, max_digits=27)),
+                (
+                    "allowed",
+                    models.DecimalField(
+                        decimal_places=3,
+                        help_text="The share of its collateral that may wait for the cut-off.",
+                        max_digits=27,
+                    ),
+                ),
+                ("outstanding", models.DecimalField(decimal_places=3, max_digits=27)),
+                ("due_at", models.DateTimeField()),
+                (
+                    "status",
+                    models.CharField(
+                        choices=[
+                            ("open", "Open"),
+                            ("met", "Met"),
+                            ("overdue", "Overdue"),
+                            ("missed", "Not paid before settlement"),
+                        ],
+                        default="open",
+                        max_length=16,
                     ),
                 ),
             ],
             options={
-                "indexes": [models.Index(fields=["member", "kind", "-as_of", "-id"], name="requirement_in_force")],
-                "constraints": [
-                    models.CheckConstraint(condition=models.Q(("amount__gte", 0)), name="requirement_not_negative")
-                ],
+                "ordering": ["id"],
+                "constraints": [models.UniqueConstraint(fields=("day", "member"), name="one_advance")],
             },
         ),
         migrations.CreateModel(
@@ -86,6 +84,12 @@ class Migration(migrations.Migration):
                         max_length=8,
                     ),
                 ),
+                (
+                    "member",
+                    models.ForeignKey(
+                        null=True, on_delete=django.db.models.deletion.PROTECT, related_name="+", to="brokers.member"
+                    ),
+                ),
                 ("key", models.CharField(blank=True, max_length=64)),
                 ("value", models.TextField(blank=True)),
                 ("since", models.DateField()),
@@ -93,12 +97,6 @@ class Migration(migrations.Migration):
                 ("approval", models.TextField(blank=True, help_text="The Commission's.")),
                 ("actor", models.TextField()),
                 ("is_pending", models.BooleanField(default=False, help_text="A fixed amount whose date has not come.")),
-                (
-                    "member",
-                    models.ForeignKey(
-                        null=True, on_delete=django.db.models.deletion.PROTECT, related_name="+", to="brokers.member"
-                    ),
-                ),
             ],
             options={
                 "ordering": ["since", "id"],
@@ -117,13 +115,6 @@ class Migration(migrations.Migration):
                         to="settlement.heldsale",
                     ),
                 ),
-                ("since", models.DateField(help_text="The cut-off that the sale missed.")),
-                (
-                    "days",
-                    models.PositiveSmallIntegerField(help_text="Business days from then until it may be cancelled."),
-                ),
-                ("wanted", models.BigIntegerField(help_text="Units that are not reserved, bought or cancelled.")),
-                ("closed_on", models.DateField(null=True)),
                 (
                     "member",
                     models.ForeignKey(
@@ -132,6 +123,11 @@ class Migration(migrations.Migration):
                         related_name="+",
                         to="brokers.member",
                     ),
+                ),
+                ("since", models.DateField(help_text="The cut-off that the sale missed.")),
+                (
+                    "days",
+                    models.PositiveSmallIntegerField(help_text="Business days from then until it may be cancelled."),
                 ),
                 (
                     "reservation",
@@ -142,6 +138,8 @@ class Migration(migrations.Migration):
                         to="depository.restriction",
                     ),
                 ),
+                ("wanted", models.BigIntegerField(help_text="Units that are not reserved, bought or cancelled.")),
+                ("closed_on", models.DateField(null=True)),
             ],
             options={
                 "ordering": ["sale_id"],
@@ -152,52 +150,114 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
-            name="Guarantee",
+            name="Cancellation",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
-                ("bank", models.TextField(blank=True, help_text="Or whoever stands behind a substitute.")),
-                ("reference", models.TextField(blank=True)),
-                ("amount", models.DecimalField(decimal_places=3, max_digits=27)),
-                ("currency", models.CharField(max_length=3)),
-                ("starts_on", models.DateField()),
-                ("expires_on", models.DateField(help_text="The last day on which it counts.", null=True)),
-                ("substitute", models.TextField(blank=True, help_text="What it is, if not a bank guarantee.")),
-                ("decision", models.TextField(blank=True, help_text="The Board's approval of a substitute.")),
-                ("ended_on", models.DateField(help_text="The first day on which it no longer counts.", null=True)),
                 (
-                    "ending",
+                    "buy_in",
+                    models.OneToOneField(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="cancellation",
+                        to="guarantee_fund.buyin",
+                    ),
+                ),
+                (
+                    "refund",
+                    models.OneToOneField(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="settlement.adjustment"
+                    ),
+                ),
+                ("cancelled_on", models.DateField()),
+                ("article", models.CharField(max_length=8)),
+                (
+                    "status",
                     models.CharField(
-                        blank=True,
                         choices=[
-                            ("renewed", "Renewed"),
-                            ("replaced", "Replaced"),
-                            ("reduced", "Reduced"),
-                            ("returned", "Given back"),
+                            ("none", "Not asked for"),
+                            ("requested", "Requested"),
+                            ("granted", "Granted"),
+                            ("refused", "Refused"),
                         ],
+                        default="none",
                         max_length=16,
                     ),
                 ),
-                ("has_lapsed", models.BooleanField(default=False, help_text="Its expiry has been acted on.")),
+                ("grounds", models.TextField(blank=True, help_text="The buyer's.")),
+                ("decision", models.TextField(blank=True, help_text="The Board's, on compensation.")),
                 (
-                    "follows",
-                    models.OneToOneField(
-                        null=True,
-                        on_delete=django.db.models.deletion.PROTECT,
-                        related_name="+",
-                        to="guarantee_fund.guarantee",
-                    ),
-                ),
-                (
-                    "member",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT, related_name="guarantees", to="brokers.member"
+                    "compensation",
+                    models.DecimalField(
+                        decimal_places=3, help_text="In the market's currency.", max_digits=27, null=True
                     ),
                 ),
             ],
             options={
                 "ordering": ["id"],
+            },
+        ),
+        migrations.CreateModel(
+            name="Default",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "member",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="defaults", to="brokers.member"
+                    ),
+                ),
+                (
+                    "cause",
+                    models.CharField(
+                        choices=[
+                            ("cash", "Cash not paid"),
+                            ("buy_in", "Cost of a deficit"),
+                            ("compensation", "A buyer's compensation"),
+                        ],
+                        max_length=16,
+                    ),
+                ),
+                (
+                    "buy_in",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="defaults",
+                        to="guarantee_fund.buyin",
+                    ),
+                ),
+                ("opened_on", models.DateField()),
+                ("paid_on", models.DateField(null=True)),
+                ("currency", models.CharField(max_length=3)),
+                ("amount", models.DecimalField(decimal_places=3, max_digits=27)),
+                ("from_cash", models.DecimalField(decimal_places=3, max_digits=27)),
+                ("from_guarantee", models.DecimalField(decimal_places=3, max_digits=27)),
+                ("parts", models.JSONField(help_text="Each currency's amount, its rate and its value.")),
+                ("rules", models.JSONField(help_text="The values in force when it began, which hold to its end.")),
+                ("charge_claimed", models.DecimalField(decimal_places=3, default=decimal.Decimal, max_digits=27)),
+                ("charge_claimed_on", models.DateField(null=True)),
+                ("closed_on", models.DateField(null=True)),
+            ],
+            options={
+                "ordering": ["id"],
                 "constraints": [
-                    models.CheckConstraint(condition=models.Q(("amount__gt", 0)), name="guarantee_above_zero")
+                    models.UniqueConstraint(
+                        condition=models.Q(("closed_on", None), ("paid_on", None)),
+                        fields=("member",),
+                        name="one_waiting_default",
+                    ),
+                    models.CheckConstraint(
+                        condition=models.Q(
+                            (
+                                "amount__gte",
+                                django.db.models.expressions.CombinedExpression(
+                                    models.F("from_cash"), "+", models.F("from_guarantee")
+                                ),
+                            ),
+                            ("from_cash__gte", 0),
+                            ("from_guarantee__gte", 0),
+                        ),
+                        name="layers_within_default",
+                    ),
                 ],
             },
         ),
@@ -205,69 +265,41 @@ class Migration(migrations.Migration):
             name="Exit",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
-                ("reference", models.TextField()),
-                ("returns_from", models.DateField()),
-                ("returned_on", models.DateField(null=True)),
                 (
                     "member",
                     models.OneToOneField(
                         on_delete=django.db.models.deletion.PROTECT, related_name="exit", to="brokers.member"
                     ),
                 ),
+                ("reference", models.TextField()),
+                ("returns_from", models.DateField()),
+                ("returned_on", models.DateField(null=True)),
             ],
             options={
                 "ordering": ["id"],
             },
         ),
         migrations.CreateModel(
-            name="Offer",
+            name="ExposureAlert",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
-                ("quantity", models.BigIntegerField()),
-                ("price", models.DecimalField(decimal_places=6, max_digits=15)),
-                ("authority", models.TextField(blank=True, help_text="The client's order to sell.")),
-                ("made_on", models.DateField()),
-                ("file_digest", models.CharField(blank=True, db_index=True, max_length=64)),
                 (
-                    "status",
-                    models.CharField(
-                        choices=[
-                            ("open", "Open"),
-                            ("accepted", "Accepted"),
-                            ("lapsed", "Not taken"),
-                            ("withdrawn", "Withdrawn"),
-                        ],
-                        db_index=True,
-                        default="open",
-                        max_length=16,
-                    ),
-                ),
-                ("taken", models.BigIntegerField(default=0)),
-                (
-                    "account",
+                    "member",
                     models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="depository.account"
+                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="brokers.member"
                     ),
                 ),
-                (
-                    "reservation",
-                    models.OneToOneField(
-                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="depository.restriction"
-                    ),
-                ),
-                (
-                    "security",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="depository.security"
-                    ),
-                ),
+                ("level", models.PositiveIntegerField()),
+                ("exposure", models.DecimalField(decimal_places=3, help_text="When it was raised.", max_digits=27)),
+                ("collateral", models.DecimalField(decimal_places=3, max_digits=27)),
+                ("raised_at", models.DateTimeField()),
+                ("cleared_at", models.DateTimeField(null=True)),
             ],
             options={
                 "ordering": ["id"],
                 "constraints": [
-                    models.CheckConstraint(
-                        condition=models.Q(("price__gt", 0), ("quantity__gte", models.F("taken")), ("taken__gte", 0)),
-                        name="sound_offer",
+                    models.UniqueConstraint(
+                        condition=models.Q(("cleared_at", None)), fields=("member",), name="one_exposure_alert"
                     )
                 ],
             },
@@ -309,7 +341,6 @@ class Migration(migrations.Migration):
                 ("amount", models.DecimalField(decimal_places=3, help_text="Positive is money in.", max_digits=27)),
                 ("currency", models.CharField(max_length=3)),
                 ("description", models.TextField()),
-                ("actor", models.TextField()),
                 (
                     "line",
                     models.OneToOneField(
@@ -319,9 +350,133 @@ class Migration(migrations.Migration):
                         to="settlement.bankline",
                     ),
                 ),
+                ("actor", models.TextField()),
             ],
             options={
                 "ordering": ["date", "id"],
+            },
+        ),
+        migrations.CreateModel(
+            name="Guarantee",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "member",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="guarantees", to="brokers.member"
+                    ),
+                ),
+                ("bank", models.TextField(blank=True, help_text="Or whoever stands behind a substitute.")),
+                ("reference", models.TextField(blank=True)),
+                ("amount", models.DecimalField(decimal_places=3, max_digits=27)),
+                ("currency", models.CharField(max_length=3)),
+                ("starts_on", models.DateField()),
+                ("expires_on", models.DateField(help_text="The last day on which it counts.", null=True)),
+                ("substitute", models.TextField(blank=True, help_text="What it is, if not a bank guarantee.")),
+                ("decision", models.TextField(blank=True, help_text="The Board's approval of a substitute.")),
+                (
+                    "follows",
+                    models.OneToOneField(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="guarantee_fund.guarantee",
+                    ),
+                ),
+                ("ended_on", models.DateField(help_text="The first day on which it no longer counts.", null=True)),
+                (
+                    "ending",
+                    models.CharField(
+                        blank=True,
+                        choices=[
+                            ("renewed", "Renewed"),
+                            ("replaced", "Replaced"),
+                            ("reduced", "Reduced"),
+                            ("returned", "Given back"),
+                        ],
+                        max_length=16,
+                    ),
+                ),
+                ("has_lapsed", models.BooleanField(default=False, help_text="Its expiry has been acted on.")),
+            ],
+            options={
+                "ordering": ["id"],
+                "constraints": [
+                    models.CheckConstraint(condition=models.Q(("amount__gt", 0)), name="guarantee_above_zero")
+                ],
+            },
+        ),
+        migrations.CreateModel(
+            name="Call",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "default",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="calls", to="guarantee_fund.default"
+                    ),
+                ),
+                (
+                    "guarantee",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="calls", to="guarantee_fund.guarantee"
+                    ),
+                ),
+                ("amount", models.DecimalField(decimal_places=3, max_digits=27)),
+                ("made_on", models.DateField()),
+            ],
+            options={
+                "ordering": ["id"],
+            },
+        ),
+        migrations.CreateModel(
+            name="Happening",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "default",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="timeline",
+                        to="guarantee_fund.default",
+                    ),
+                ),
+                (
+                    "buy_in",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="timeline",
+                        to="guarantee_fund.buyin",
+                    ),
+                ),
+                ("at", models.DateTimeField()),
+                ("message", models.JSONField()),
+            ],
+            options={
+                "ordering": ["id"],
+            },
+        ),
+        migrations.CreateModel(
+            name="Lien",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "default",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="liens", to="guarantee_fund.default"
+                    ),
+                ),
+                (
+                    "restriction",
+                    models.OneToOneField(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="depository.restriction"
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ["id"],
             },
         ),
         migrations.CreateModel(
@@ -337,18 +492,160 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
-            name="OpeningCash",
+            name="Movement",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
-                ("date", models.DateField()),
-                ("reference", models.TextField(blank=True)),
-                ("amount", models.DecimalField(decimal_places=3, max_digits=27)),
                 (
                     "member",
                     models.ForeignKey(
                         on_delete=django.db.models.deletion.PROTECT, related_name="+", to="brokers.member"
                     ),
                 ),
+                (
+                    "default",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="movements",
+                        to="guarantee_fund.default",
+                    ),
+                ),
+                (
+                    "kind",
+                    models.CharField(
+                        choices=[
+                            ("paid", "Paid by the Fund"),
+                            ("cost", "Costs"),
+                            ("received", "Received"),
+                            ("from_bank", "Paid by the bank"),
+                            ("returned", "Given back"),
+                        ],
+                        max_length=16,
+                    ),
+                ),
+                ("date", models.DateField()),
+                ("amount", models.DecimalField(decimal_places=3, max_digits=27)),
+                ("description", models.JSONField()),
+                (
+                    "line",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="settlement.bankline",
+                    ),
+                ),
+                (
+                    "guarantee",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="guarantee_fund.guarantee",
+                    ),
+                ),
+                ("is_void", models.BooleanField(default=False, help_text="The bank reversed its line.")),
+            ],
+            options={
+                "ordering": ["date", "id"],
+            },
+        ),
+        migrations.CreateModel(
+            name="Offer",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "account",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="depository.account"
+                    ),
+                ),
+                (
+                    "security",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="depository.security"
+                    ),
+                ),
+                ("quantity", models.BigIntegerField()),
+                ("price", models.DecimalField(decimal_places=6, max_digits=15)),
+                ("authority", models.TextField(blank=True, help_text="The client's order to sell.")),
+                ("made_on", models.DateField()),
+                ("file_digest", models.CharField(blank=True, db_index=True, max_length=64)),
+                (
+                    "reservation",
+                    models.OneToOneField(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="depository.restriction"
+                    ),
+                ),
+                (
+                    "status",
+                    models.CharField(
+                        choices=[
+                            ("open", "Open"),
+                            ("accepted", "Accepted"),
+                            ("lapsed", "Not taken"),
+                            ("withdrawn", "Withdrawn"),
+                        ],
+                        db_index=True,
+                        default="open",
+                        max_length=16,
+                    ),
+                ),
+                ("taken", models.BigIntegerField(default=0)),
+            ],
+            options={
+                "ordering": ["id"],
+                "constraints": [
+                    models.CheckConstraint(
+                        condition=models.Q(("price__gt", 0), ("quantity__gte", models.F("taken")), ("taken__gte", 0)),
+                        name="sound_offer",
+                    )
+                ],
+            },
+        ),
+        migrations.CreateModel(
+            name="Fill",
+            fields=[
+                (
+                    "adjustment",
+                    models.OneToOneField(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        primary_key=True,
+                        related_name="+",
+                        serialize=False,
+                        to="settlement.adjustment",
+                    ),
+                ),
+                (
+                    "buy_in",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="fills", to="guarantee_fund.buyin"
+                    ),
+                ),
+                (
+                    "offer",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="fills", to="guarantee_fund.offer"
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ["adjustment_id"],
+            },
+        ),
+        migrations.CreateModel(
+            name="OpeningCash",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "member",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="brokers.member"
+                    ),
+                ),
+                ("date", models.DateField()),
+                ("reference", models.TextField(blank=True)),
+                ("amount", models.DecimalField(decimal_places=3, max_digits=27)),
             ],
             options={
                 "constraints": [
@@ -360,6 +657,12 @@ class Migration(migrations.Migration):
             name="Refund",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "member",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="refunds", to="brokers.member"
+                    ),
+                ),
                 ("amount", models.DecimalField(decimal_places=3, max_digits=27)),
                 ("currency", models.CharField(max_length=3)),
                 ("requested_on", models.DateField()),
@@ -374,12 +677,6 @@ class Migration(migrations.Migration):
                 ),
                 ("cause", models.JSONField(help_text="Why it was refused.", null=True)),
                 (
-                    "member",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT, related_name="refunds", to="brokers.member"
-                    ),
-                ),
-                (
                     "payout",
                     models.OneToOneField(
                         null=True, on_delete=django.db.models.deletion.PROTECT, related_name="+", to="settlement.payout"
@@ -391,23 +688,72 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
+            name="Requirement",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "member",
+                    models.ForeignKey(
+                        db_index=False,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="requirements",
+                        to="brokers.member",
+                    ),
+                ),
+                (
+                    "kind",
+                    models.CharField(
+                        choices=[("guarantee", "Bank guarantee"), ("cash", "Cash contribution")], max_length=16
+                    ),
+                ),
+                ("as_of", models.DateField(db_index=True)),
+                ("amount", models.DecimalField(decimal_places=3, max_digits=27)),
+                ("currency", models.CharField(max_length=3)),
+                (
+                    "basis",
+                    models.CharField(
+                        choices=[
+                            ("formula", "Formula"),
+                            ("minimum", "Minimum"),
+                            ("admission", "Admission"),
+                            ("board", "Board"),
+                        ],
+                        max_length=16,
+                    ),
+                ),
+                ("working", models.JSONField(help_text="Every step, and the rules used.")),
+                ("days", models.JSONField(help_text="The net of each trading day in the window, as it stood.")),
+                (
+                    "peers",
+                    models.JSONField(
+                        help_text="The amounts in an admission mean. Other members' figures: for staff only."
+                    ),
+                ),
+                ("calculated_at", models.DateTimeField(db_default=django.db.models.functions.datetime.Now())),
+                ("calculated_by", models.TextField()),
+            ],
+            options={
+                "indexes": [models.Index(fields=["member", "kind", "-as_of", "-id"], name="requirement_in_force")],
+                "constraints": [
+                    models.CheckConstraint(condition=models.Q(("amount__gte", 0)), name="requirement_not_negative")
+                ],
+            },
+        ),
+        migrations.CreateModel(
             name="Admission",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
-                ("reference", models.TextField()),
-                (
-                    "fee",
-                    models.ForeignKey(
-                        null=True,
-                        on_delete=django.db.models.deletion.PROTECT,
-                        related_name="+",
-                        to="settlement.invoice",
-                    ),
-                ),
                 (
                     "member",
                     models.OneToOneField(
                         on_delete=django.db.models.deletion.PROTECT, related_name="admission", to="brokers.member"
+                    ),
+                ),
+                ("reference", models.TextField()),
+                (
+                    "guarantee",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="guarantee_fund.requirement"
                     ),
                 ),
                 (
@@ -420,9 +766,12 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 (
-                    "guarantee",
+                    "fee",
                     models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="guarantee_fund.requirement"
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="settlement.invoice",
                     ),
                 ),
             ],
@@ -432,9 +781,24 @@ class Migration(migrations.Migration):
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
                 (
+                    "member",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="claims", to="brokers.member"
+                    ),
+                ),
+                (
                     "kind",
                     models.CharField(
                         choices=[("guarantee", "Bank guarantee"), ("cash", "Cash contribution")], max_length=16
+                    ),
+                ),
+                (
+                    "requirement",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="guarantee_fund.requirement",
                     ),
                 ),
                 ("required", models.DecimalField(decimal_places=3, max_digits=27)),
@@ -472,21 +836,6 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 ("closed_on", models.DateField(null=True)),
-                (
-                    "member",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT, related_name="claims", to="brokers.member"
-                    ),
-                ),
-                (
-                    "requirement",
-                    models.ForeignKey(
-                        null=True,
-                        on_delete=django.db.models.deletion.PROTECT,
-                        related_name="+",
-                        to="guarantee_fund.requirement",
-                    ),
-                ),
             ],
             options={
                 "ordering": ["id"],
@@ -498,315 +847,19 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
-            name="Cancellation",
-            fields=[
-                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
-                ("cancelled_on", models.DateField()),
-                ("article", models.CharField(max_length=8)),
-                (
-                    "status",
-                    models.CharField(
-                        choices=[
-                            ("none", "Not asked for"),
-                            ("requested", "Requested"),
-                            ("granted", "Granted"),
-                            ("refused", "Refused"),
-                        ],
-                        default="none",
-                        max_length=16,
-                    ),
-                ),
-                ("grounds", models.TextField(blank=True, help_text="The buyer's.")),
-                ("decision", models.TextField(blank=True, help_text="The Board's, on compensation.")),
-                (
-                    "compensation",
-                    models.DecimalField(
-                        decimal_places=3, help_text="In the market's currency.", max_digits=27, null=True
-                    ),
-                ),
-                (
-                    "buy_in",
-                    models.OneToOneField(
-                        on_delete=django.db.models.deletion.PROTECT,
-                        related_name="cancellation",
-                        to="guarantee_fund.buyin",
-                    ),
-                ),
-                (
-                    "refund",
-                    models.OneToOneField(
-                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="settlement.adjustment"
-                    ),
-                ),
-            ],
-            options={
-                "ordering": ["id"],
-            },
-        ),
-        migrations.CreateModel(
-            name="Default",
-            fields=[
-                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
-                (
-                    "cause",
-                    models.CharField(
-                        choices=[
-                            ("cash", "Cash not paid"),
-                            ("buy_in", "Cost of a deficit"),
-                            ("compensation", "A buyer's compensation"),
-                        ],
-                        max_length=16,
-                    ),
-                ),
-                ("opened_on", models.DateField()),
-                ("paid_on", models.DateField(null=True)),
-                ("currency", models.CharField(max_length=3)),
-                ("amount", models.DecimalField(decimal_places=3, max_digits=27)),
-                ("from_cash", models.DecimalField(decimal_places=3, max_digits=27)),
-                ("from_guarantee", models.DecimalField(decimal_places=3, max_digits=27)),
-                ("parts", models.JSONField(help_text="Each currency's amount, its rate and its value.")),
-                ("rules", models.JSONField(help_text="The values in force when it began, which hold to its end.")),
-                ("charge_claimed", models.DecimalField(decimal_places=3, default=decimal.Decimal, max_digits=27)),
-                ("charge_claimed_on", models.DateField(null=True)),
-                ("closed_on", models.DateField(null=True)),
-                (
-                    "buy_in",
-                    models.ForeignKey(
-                        null=True,
-                        on_delete=django.db.models.deletion.PROTECT,
-                        related_name="defaults",
-                        to="guarantee_fund.buyin",
-                    ),
-                ),
-                (
-                    "member",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT, related_name="defaults", to="brokers.member"
-                    ),
-                ),
-            ],
-            options={
-                "ordering": ["id"],
-                "constraints": [
-                    models.UniqueConstraint(
-                        condition=models.Q(("closed_on", None), ("paid_on", None)),
-                        fields=("member",),
-                        name="one_waiting_default",
-                    ),
-                    models.CheckConstraint(
-                        condition=models.Q(
-                            (
-                                "amount__gte",
-                                django.db.models.expressions.CombinedExpression(
-                                    models.F("from_cash"), "+", models.F("from_guarantee")
-                                ),
-                            ),
-                            ("from_cash__gte", 0),
-                            ("from_guarantee__gte", 0),
-                        ),
-                        name="layers_within_default",
-                    ),
-                ],
-            },
-        ),
-        migrations.CreateModel(
-            name="Scan",
-            fields=[
-                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
-                ("ending", models.CharField(max_length=4)),
-                ("content", models.BinaryField()),
-                (
-                    "guarantee",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT, related_name="scans", to="guarantee_fund.guarantee"
-                    ),
-                ),
-            ],
-            options={
-                "ordering": ["id"],
-            },
-        ),
-        migrations.CreateModel(
-            name="Fill",
-            fields=[
-                (
-                    "adjustment",
-                    models.OneToOneField(
-                        on_delete=django.db.models.deletion.PROTECT,
-                        primary_key=True,
-                        related_name="+",
-                        serialize=False,
-                        to="settlement.adjustment",
-                    ),
-                ),
-                (
-                    "buy_in",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT, related_name="fills", to="guarantee_fund.buyin"
-                    ),
-                ),
-                (
-                    "offer",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT, related_name="fills", to="guarantee_fund.offer"
-                    ),
-                ),
-            ],
-            options={
-                "ordering": ["adjustment_id"],
-            },
-        ),
-        migrations.CreateModel(
-            name="Call",
-            fields=[
-                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
-                ("amount", models.DecimalField(decimal_places=3, max_digits=27)),
-                ("made_on", models.DateField()),
-                (
-                    "default",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT, related_name="calls", to="guarantee_fund.default"
-                    ),
-                ),
-                (
-                    "guarantee",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT, related_name="calls", to="guarantee_fund.guarantee"
-                    ),
-                ),
-            ],
-            options={
-                "ordering": ["id"],
-            },
-        ),
-        migrations.CreateModel(
-            name="Happening",
-            fields=[
-                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
-                ("at", models.DateTimeField()),
-                ("message", models.JSONField()),
-                (
-                    "buy_in",
-                    models.ForeignKey(
-                        null=True,
-                        on_delete=django.db.models.deletion.PROTECT,
-                        related_name="timeline",
-                        to="guarantee_fund.buyin",
-                    ),
-                ),
-                (
-                    "default",
-                    models.ForeignKey(
-                        null=True,
-                        on_delete=django.db.models.deletion.PROTECT,
-                        related_name="timeline",
-                        to="guarantee_fund.default",
-                    ),
-                ),
-            ],
-            options={
-                "ordering": ["id"],
-            },
-        ),
-        migrations.CreateModel(
-            name="Lien",
-            fields=[
-                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
-                (
-                    "default",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT, related_name="liens", to="guarantee_fund.default"
-                    ),
-                ),
-                (
-                    "restriction",
-                    models.OneToOneField(
-                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="depository.restriction"
-                    ),
-                ),
-            ],
-            options={
-                "ordering": ["id"],
-            },
-        ),
-        migrations.CreateModel(
-            name="Movement",
-            fields=[
-                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
-                (
-                    "kind",
-                    models.CharField(
-                        choices=[
-                            ("paid", "Paid by the Fund"),
-                            ("cost", "Costs"),
-                            ("received", "Received"),
-                            ("from_bank", "Paid by the bank"),
-                            ("returned", "Given back"),
-                        ],
-                        max_length=16,
-                    ),
-                ),
-                ("date", models.DateField()),
-                ("amount", models.DecimalField(decimal_places=3, max_digits=27)),
-                ("description", models.JSONField()),
-                ("is_void", models.BooleanField(default=False, help_text="The bank reversed its line.")),
-                (
-                    "default",
-                    models.ForeignKey(
-                        null=True,
-                        on_delete=django.db.models.deletion.PROTECT,
-                        related_name="movements",
-                        to="guarantee_fund.default",
-                    ),
-                ),
-                (
-                    "guarantee",
-                    models.ForeignKey(
-                        null=True,
-                        on_delete=django.db.models.deletion.PROTECT,
-                        related_name="+",
-                        to="guarantee_fund.guarantee",
-                    ),
-                ),
-                (
-                    "line",
-                    models.ForeignKey(
-                        null=True,
-                        on_delete=django.db.models.deletion.PROTECT,
-                        related_name="+",
-                        to="settlement.bankline",
-                    ),
-                ),
-                (
-                    "member",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="brokers.member"
-                    ),
-                ),
-            ],
-            options={
-                "ordering": ["date", "id"],
-            },
-        ),
-        migrations.CreateModel(
             name="Resale",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
-                ("quantity", models.BigIntegerField()),
-                ("ordered_on", models.DateField()),
-                ("ended_on", models.DateField(help_text="The broker may sell up to the end of this day.", null=True)),
-                ("recalled", models.BigIntegerField(default=0)),
-                ("is_finished", models.BooleanField(default=False, help_text="Its account is empty.")),
-                (
-                    "account",
-                    models.OneToOneField(
-                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="depository.account"
-                    ),
-                ),
                 (
                     "default",
                     models.ForeignKey(
                         on_delete=django.db.models.deletion.PROTECT, related_name="resales", to="guarantee_fund.default"
+                    ),
+                ),
+                (
+                    "account",
+                    models.OneToOneField(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="depository.account"
                     ),
                 ),
                 (
@@ -815,6 +868,11 @@ class Migration(migrations.Migration):
                         on_delete=django.db.models.deletion.PROTECT, related_name="+", to="depository.security"
                     ),
                 ),
+                ("quantity", models.BigIntegerField()),
+                ("ordered_on", models.DateField()),
+                ("ended_on", models.DateField(help_text="The broker may sell up to the end of this day.", null=True)),
+                ("recalled", models.BigIntegerField(default=0)),
+                ("is_finished", models.BooleanField(default=False, help_text="Its account is empty.")),
             ],
             options={
                 "ordering": ["id"],
@@ -824,13 +882,6 @@ class Migration(migrations.Migration):
             name="Rescaling",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
-                ("units", models.BigIntegerField()),
-                (
-                    "action",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="settlement.corporateaction"
-                    ),
-                ),
                 (
                     "default",
                     models.ForeignKey(
@@ -840,27 +891,41 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 (
+                    "action",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="settlement.corporateaction"
+                    ),
+                ),
+                (
                     "security",
                     models.ForeignKey(
                         on_delete=django.db.models.deletion.PROTECT, related_name="+", to="depository.security"
                     ),
                 ),
+                ("units", models.BigIntegerField()),
             ],
+        ),
+        migrations.CreateModel(
+            name="Scan",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "guarantee",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="scans", to="guarantee_fund.guarantee"
+                    ),
+                ),
+                ("ending", models.CharField(max_length=4)),
+                ("content", models.BinaryField()),
+            ],
+            options={
+                "ordering": ["id"],
+            },
         ),
         migrations.CreateModel(
             name="Seizure",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
-                ("quantity", models.BigIntegerField()),
-                ("price", models.DecimalField(decimal_places=6, max_digits=15, null=True)),
-                ("taken_on", models.DateField()),
-                ("returned", models.BigIntegerField(default=0)),
-                (
-                    "account",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="depository.account"
-                    ),
-                ),
                 (
                     "default",
                     models.ForeignKey(
@@ -870,11 +935,113 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 (
+                    "account",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="depository.account"
+                    ),
+                ),
+                (
                     "security",
                     models.ForeignKey(
                         on_delete=django.db.models.deletion.PROTECT, related_name="+", to="depository.security"
                     ),
                 ),
+                ("quantity", models.BigIntegerField()),
+                ("price", models.DecimalField(decimal_places=6, max_digits=15, null=True)),
+                ("taken_on", models.DateField()),
+                ("returned", models.BigIntegerField(default=0)),
+            ],
+            options={
+                "ordering": ["id"],
+            },
+        ),
+        migrations.CreateModel(
+            name="StaffScenario",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("name", models.TextField()),
+                ("largest", models.PositiveSmallIntegerField()),
+                ("members", models.JSONField(help_text="The ids of those that default.")),
+                ("fall", models.DecimalField(decimal_places=2, max_digits=5)),
+                ("scale", models.DecimalField(decimal_places=2, max_digits=7)),
+                ("bank", models.TextField(blank=True)),
+                ("day", models.DateField(null=True)),
+                ("added_on", models.DateField()),
+                ("added_by", models.TextField()),
+                ("retired_on", models.DateField(null=True)),
+            ],
+            options={
+                "ordering": ["id"],
+                "constraints": [
+                    models.UniqueConstraint(
+                        condition=models.Q(("retired_on", None)), fields=("name",), name="one_scenario_a_name"
+                    )
+                ],
+            },
+        ),
+        migrations.CreateModel(
+            name="StressRun",
+            fields=[
+                ("date", models.DateField(primary_key=True, serialize=False)),
+                ("fund_cash", models.DecimalField(decimal_places=3, max_digits=27)),
+                ("exposure", models.DecimalField(decimal_places=3, max_digits=27)),
+                ("shortfall", models.DecimalField(decimal_places=3, max_digits=27)),
+                ("loss", models.DecimalField(decimal_places=3, max_digits=27)),
+                ("fewest_for_cash", models.PositiveSmallIntegerField(null=True)),
+                ("outcomes", models.JSONField()),
+            ],
+            options={
+                "ordering": ["date"],
+            },
+        ),
+        migrations.CreateModel(
+            name="Study",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("first", models.DateField()),
+                ("last", models.DateField()),
+                ("changes", models.JSONField(help_text="Each rule's value in the trial.")),
+                ("baseline", models.JSONField(help_text="The value that every rule open to a trial then had.")),
+                ("made_on", models.DateField()),
+                ("actor", models.TextField()),
+                ("created_at", models.DateTimeField(db_default=django.db.models.functions.datetime.Now())),
+                (
+                    "status",
+                    models.CharField(
+                        choices=[
+                            ("waiting", "Waiting"),
+                            ("done", "Done"),
+                            ("refused", "Refused"),
+                            ("requested", "Before the Board"),
+                            ("approved", "Adopted"),
+                            ("rejected", "Declined"),
+                        ],
+                        default="waiting",
+                        max_length=16,
+                    ),
+                ),
+                ("result", models.JSONField(null=True)),
+                ("cause", models.JSONField(help_text="Why it was refused.", null=True)),
+                ("decision", models.TextField(blank=True, help_text="The Board's reference.")),
+            ],
+            options={
+                "ordering": ["id"],
+            },
+        ),
+        migrations.CreateModel(
+            name="StudyPart",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "study",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="parts", to="guarantee_fund.study"
+                    ),
+                ),
+                ("is_trial", models.BooleanField()),
+                ("first", models.DateField()),
+                ("last", models.DateField()),
+                ("result", models.JSONField(null=True)),
             ],
             options={
                 "ordering": ["id"],
@@ -921,6 +1088,126 @@ class Migration(migrations.Migration):
                     operation="UPDATE OR DELETE OR TRUNCATE",
                     pgid="pgtrigger_append_only_86f8a",
                     table="guarantee_fund_liquidation",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="staffscenario",
+            trigger=pgtrigger.compiler.Trigger(
+                name="never_deleted",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION '% is not allowed on %', TG_OP, TG_TABLE_NAME USING ERRCODE = 'restrict_violation';",
+                    hash="e77ea17469fd3fc12e49a0ae3957b9b3419b3691",
+                    level="STATEMENT",
+                    operation="DELETE OR TRUNCATE",
+                    pgid="pgtrigger_never_deleted_c1bf9",
+                    table="guarantee_fund_staffscenario",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="staffscenario",
+            trigger=pgtrigger.compiler.Trigger(
+                name="as_added",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    condition='WHEN (OLD."id" IS DISTINCT FROM (NEW."id") OR OLD."name" IS DISTINCT FROM (NEW."name") OR OLD."largest" IS DISTINCT FROM (NEW."largest") OR OLD."members" IS DISTINCT FROM (NEW."members") OR OLD."fall" IS DISTINCT FROM (NEW."fall") OR OLD."scale" IS DISTINCT FROM (NEW."scale") OR OLD."bank" IS DISTINCT FROM (NEW."bank") OR OLD."day" IS DISTINCT FROM (NEW."day") OR OLD."added_on" IS DISTINCT FROM (NEW."added_on") OR OLD."added_by" IS DISTINCT FROM (NEW."added_by"))',
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
+                    hash="46fd956adc44d85e1c0d5494b8f9ba0ab4def2b3",
+                    operation="UPDATE",
+                    pgid="pgtrigger_as_added_ad1fc",
+                    table="guarantee_fund_staffscenario",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="stressrun",
+            trigger=pgtrigger.compiler.Trigger(
+                name="append_only",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION '% is not allowed on %', TG_OP, TG_TABLE_NAME USING ERRCODE = 'restrict_violation';",
+                    hash="340e694b141b1ab3f3dddea14ddea13f5924c208",
+                    level="STATEMENT",
+                    operation="UPDATE OR DELETE OR TRUNCATE",
+                    pgid="pgtrigger_append_only_88890",
+                    table="guarantee_fund_stressrun",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="study",
+            trigger=pgtrigger.compiler.Trigger(
+                name="never_deleted",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION '% is not allowed on %', TG_OP, TG_TABLE_NAME USING ERRCODE = 'restrict_violation';",
+                    hash="97f64922f8128ebba0c56de95097fea6ff452d27",
+                    level="STATEMENT",
+                    operation="DELETE OR TRUNCATE",
+                    pgid="pgtrigger_never_deleted_717fe",
+                    table="guarantee_fund_study",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="study",
+            trigger=pgtrigger.compiler.Trigger(
+                name="as_asked",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    condition='WHEN (OLD."first" IS DISTINCT FROM (NEW."first") OR OLD."last" IS DISTINCT FROM (NEW."last") OR OLD."changes" IS DISTINCT FROM (NEW."changes") OR OLD."baseline" IS DISTINCT FROM (NEW."baseline"))',
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
+                    hash="751899904a29147c9d3bcc8767fe29b347533ece",
+                    operation="UPDATE",
+                    pgid="pgtrigger_as_asked_f232e",
+                    table="guarantee_fund_study",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="study",
+            trigger=pgtrigger.compiler.Trigger(
+                name="result_for_good",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    condition="WHEN (OLD.result IS NOT NULL AND OLD.result IS DISTINCT FROM NEW.result)",
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
+                    hash="6ee96fa207f1a0542321287a99eb1974fe452af8",
+                    operation="UPDATE",
+                    pgid="pgtrigger_result_for_good_0a93d",
+                    table="guarantee_fund_study",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="advance",
+            trigger=pgtrigger.compiler.Trigger(
+                name="never_deleted",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION '% is not allowed on %', TG_OP, TG_TABLE_NAME USING ERRCODE = 'restrict_violation';",
+                    hash="61a887dc86d096f733a3b3631b110d3eb7a11aaa",
+                    level="STATEMENT",
+                    operation="DELETE OR TRUNCATE",
+                    pgid="pgtrigger_never_deleted_27ee3",
+                    table="guarantee_fund_advance",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="advance",
+            trigger=pgtrigger.compiler.Trigger(
+                name="as_demanded",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    condition='WHEN (OLD."id" IS DISTINCT FROM (NEW."id") OR OLD."member_id" IS DISTINCT FROM (NEW."member_id") OR OLD."trade_date" IS DISTINCT FROM (NEW."trade_date") OR OLD."owed" IS DISTINCT FROM (NEW."owed") OR OLD."allowed" IS DISTINCT FROM (NEW."allowed") OR OLD."due_at" IS DISTINCT FROM (NEW."due_at"))',
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
+                    hash="950175d75bf9234c17e2c06b14260e2d8835baab",
+                    operation="UPDATE",
+                    pgid="pgtrigger_as_demanded_8de91",
+                    table="guarantee_fund_advance",
                     when="BEFORE",
                 ),
             ),
@@ -1026,6 +1313,36 @@ class Migration(migrations.Migration):
                     operation="DELETE OR TRUNCATE",
                     pgid="pgtrigger_never_deleted_dc2f7",
                     table="guarantee_fund_exit",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="exposurealert",
+            trigger=pgtrigger.compiler.Trigger(
+                name="never_deleted",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION '% is not allowed on %', TG_OP, TG_TABLE_NAME USING ERRCODE = 'restrict_violation';",
+                    hash="7a467b189221406e96188ed7fd69db466273ea30",
+                    level="STATEMENT",
+                    operation="DELETE OR TRUNCATE",
+                    pgid="pgtrigger_never_deleted_afeeb",
+                    table="guarantee_fund_exposurealert",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="exposurealert",
+            trigger=pgtrigger.compiler.Trigger(
+                name="as_raised",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    condition='WHEN (OLD."id" IS DISTINCT FROM (NEW."id") OR OLD."member_id" IS DISTINCT FROM (NEW."member_id") OR OLD."level" IS DISTINCT FROM (NEW."level") OR OLD."exposure" IS DISTINCT FROM (NEW."exposure") OR OLD."collateral" IS DISTINCT FROM (NEW."collateral") OR OLD."raised_at" IS DISTINCT FROM (NEW."raised_at"))',
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
+                    hash="f46c2a1544304aaccb52ecce65c551e25fbe8a55",
+                    operation="UPDATE",
+                    pgid="pgtrigger_as_raised_d358f",
+                    table="guarantee_fund_exposurealert",
                     when="BEFORE",
                 ),
             ),

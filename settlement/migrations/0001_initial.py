@@ -18,29 +18,6 @@ class Migration(migrations.Migration):
 
     operations = [
         migrations.CreateModel(
-            name="Settlement",
-            fields=[
-                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
-                ("due_on", models.DateField()),
-                ("settled_on", models.DateField(db_index=True, help_text="Later than it was due if the day was held.")),
-                (
-                    "cash_journal",
-                    models.OneToOneField(
-                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="foundation.cashjournal"
-                    ),
-                ),
-                (
-                    "journal",
-                    models.OneToOneField(
-                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="foundation.journal"
-                    ),
-                ),
-            ],
-            options={
-                "ordering": ["id"],
-            },
-        ),
-        migrations.CreateModel(
             name="BankAccount",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
@@ -64,48 +41,37 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
-            name="Transfer",
+            name="Invoice",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
                 (
-                    "to_book",
-                    models.CharField(
-                        choices=[("settlement", "Settlement Account"), ("fund", "Fund"), ("center", "Center")],
-                        max_length=16,
+                    "member",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="brokers.member"
                     ),
                 ),
-                ("date", models.DateField()),
+                (
+                    "topic",
+                    models.TextField(help_text="What it bills, such as a month's trading. Nothing is billed twice."),
+                ),
+                ("title", models.JSONField()),
                 ("currency", models.CharField(max_length=3)),
-                (
-                    "amount",
-                    models.DecimalField(decimal_places=3, help_text="In the Settlement Account.", max_digits=27),
-                ),
-                (
-                    "at_home",
-                    models.DecimalField(
-                        decimal_places=3,
-                        help_text="In the Fund's account, which is in the market's currency.",
-                        max_digits=27,
-                    ),
-                ),
-                ("uetr", models.UUIDField(unique=True)),
-                (
-                    "status",
-                    models.CharField(
-                        choices=[
-                            ("waiting", "Waiting for an IBAN"),
-                            ("sent", "Sent to the bank"),
-                            ("paid", "Paid"),
-                            ("rejected", "Rejected"),
-                        ],
-                        max_length=16,
-                    ),
-                ),
-                ("reason", models.TextField(blank=True)),
+                ("amount", models.DecimalField(decimal_places=3, max_digits=27)),
+                ("lines", models.JSONField()),
+                ("issued_on", models.DateField()),
+                ("days_to_pay", models.PositiveSmallIntegerField()),
             ],
             options={
                 "ordering": ["id"],
+                "constraints": [models.UniqueConstraint(fields=("topic", "member", "currency"), name="billed_once")],
             },
+        ),
+        migrations.CreateModel(
+            name="LastCheck",
+            fields=[
+                ("id", models.PositiveSmallIntegerField(default=1, primary_key=True, serialize=False)),
+                ("journal", models.BigIntegerField()),
+            ],
         ),
         migrations.CreateModel(
             name="Payout",
@@ -119,6 +85,12 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 ("date", models.DateField(db_index=True)),
+                (
+                    "member",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="brokers.member"
+                    ),
+                ),
                 ("currency", models.CharField(max_length=3)),
                 ("amount", models.DecimalField(decimal_places=3, max_digits=27)),
                 ("remittance", models.TextField(help_text="What the member reads on its own bank statement.")),
@@ -139,12 +111,6 @@ class Migration(migrations.Migration):
                     "reason",
                     models.TextField(blank=True, help_text="The bank's, if it rejected the latest instruction."),
                 ),
-                (
-                    "member",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="brokers.member"
-                    ),
-                ),
             ],
             options={
                 "constraints": [
@@ -153,71 +119,83 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
-            name="Invoice",
+            name="Instruction",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
                 (
-                    "topic",
-                    models.TextField(help_text="What it bills, such as a month's trading. Nothing is billed twice."),
+                    "payout",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="instructions", to="settlement.payout"
+                    ),
                 ),
-                ("title", models.JSONField()),
-                ("currency", models.CharField(max_length=3)),
-                ("amount", models.DecimalField(decimal_places=3, max_digits=27)),
-                ("lines", models.JSONField()),
-                ("issued_on", models.DateField()),
-                ("days_to_pay", models.PositiveSmallIntegerField()),
+                ("message_id", models.TextField(db_index=True)),
+                ("uetr", models.UUIDField(unique=True)),
+                ("iban", models.CharField(max_length=34)),
+                ("value_date", models.DateField()),
+                (
+                    "status",
+                    models.CharField(
+                        choices=[
+                            ("waiting", "Waiting for an IBAN"),
+                            ("sent", "Sent to the bank"),
+                            ("paid", "Paid"),
+                            ("rejected", "Rejected"),
+                        ],
+                        max_length=16,
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ["id"],
+                "constraints": [
+                    models.UniqueConstraint(
+                        condition=models.Q(("status", "rejected"), _negated=True), fields=("payout",), name="paid_once"
+                    )
+                ],
+            },
+        ),
+        migrations.CreateModel(
+            name="Settlement",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("due_on", models.DateField()),
+                ("settled_on", models.DateField(db_index=True, help_text="Later than it was due if the day was held.")),
+                (
+                    "journal",
+                    models.OneToOneField(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="foundation.journal"
+                    ),
+                ),
+                (
+                    "cash_journal",
+                    models.OneToOneField(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="foundation.cashjournal"
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ["id"],
+            },
+        ),
+        migrations.CreateModel(
+            name="Position",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "settlement",
+                    models.ForeignKey(
+                        db_index=False,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="positions",
+                        to="settlement.settlement",
+                    ),
+                ),
                 (
                     "member",
                     models.ForeignKey(
                         on_delete=django.db.models.deletion.PROTECT, related_name="+", to="brokers.member"
                     ),
                 ),
-            ],
-            options={
-                "ordering": ["id"],
-                "constraints": [models.UniqueConstraint(fields=("topic", "member", "currency"), name="billed_once")],
-            },
-        ),
-        migrations.CreateModel(
-            name="LastCheck",
-            fields=[
-                ("id", models.PositiveSmallIntegerField(default=1, primary_key=True, serialize=False)),
-                ("journal", models.BigIntegerField()),
-            ],
-        ),
-        migrations.CreateModel(
-            name="Statement",
-            fields=[
-                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
-                (
-                    "book",
-                    models.CharField(
-                        choices=[("settlement", "Settlement Account"), ("fund", "Fund"), ("center", "Center")],
-                        max_length=16,
-                    ),
-                ),
-                ("account", models.TextField()),
-                ("currency", models.CharField(max_length=3)),
-                ("first_day", models.DateField()),
-                ("last_day", models.DateField()),
-                ("opening", models.DecimalField(decimal_places=3, max_digits=27)),
-                ("closing", models.DecimalField(decimal_places=3, max_digits=27)),
-                (
-                    "last_journal",
-                    models.BigIntegerField(help_text="The latest cash journal once its lines were booked."),
-                ),
-                (
-                    "load",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="foundation.load"
-                    ),
-                ),
-            ],
-        ),
-        migrations.CreateModel(
-            name="Position",
-            fields=[
-                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
                 ("currency", models.CharField(max_length=3)),
                 ("net", models.DecimalField(decimal_places=3, max_digits=27)),
                 ("withheld", models.DecimalField(decimal_places=3, max_digits=27)),
@@ -252,27 +230,41 @@ class Migration(migrations.Migration):
                         max_digits=27,
                     ),
                 ),
-                (
-                    "member",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="brokers.member"
-                    ),
-                ),
-                (
-                    "settlement",
-                    models.ForeignKey(
-                        db_index=False,
-                        on_delete=django.db.models.deletion.PROTECT,
-                        related_name="positions",
-                        to="settlement.settlement",
-                    ),
-                ),
             ],
             options={
                 "constraints": [
                     models.UniqueConstraint(fields=("settlement", "member", "currency"), name="one_position")
                 ],
             },
+        ),
+        migrations.CreateModel(
+            name="Statement",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "load",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="foundation.load"
+                    ),
+                ),
+                (
+                    "book",
+                    models.CharField(
+                        choices=[("settlement", "Settlement Account"), ("fund", "Fund"), ("center", "Center")],
+                        max_length=16,
+                    ),
+                ),
+                ("account", models.TextField()),
+                ("currency", models.CharField(max_length=3)),
+                ("first_day", models.DateField()),
+                ("last_day", models.DateField()),
+                ("opening", models.DecimalField(decimal_places=3, max_digits=27)),
+                ("closing", models.DecimalField(decimal_places=3, max_digits=27)),
+                (
+                    "last_journal",
+                    models.BigIntegerField(help_text="The latest cash journal once its lines were booked."),
+                ),
+            ],
         ),
         migrations.CreateModel(
             name="TradeDay",
@@ -326,42 +318,6 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
-            name="Instruction",
-            fields=[
-                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
-                ("message_id", models.TextField(db_index=True)),
-                ("uetr", models.UUIDField(unique=True)),
-                ("iban", models.CharField(max_length=34)),
-                ("value_date", models.DateField()),
-                (
-                    "status",
-                    models.CharField(
-                        choices=[
-                            ("waiting", "Waiting for an IBAN"),
-                            ("sent", "Sent to the bank"),
-                            ("paid", "Paid"),
-                            ("rejected", "Rejected"),
-                        ],
-                        max_length=16,
-                    ),
-                ),
-                (
-                    "payout",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT, related_name="instructions", to="settlement.payout"
-                    ),
-                ),
-            ],
-            options={
-                "ordering": ["id"],
-                "constraints": [
-                    models.UniqueConstraint(
-                        condition=models.Q(("status", "rejected"), _negated=True), fields=("payout",), name="paid_once"
-                    )
-                ],
-            },
-        ),
-        migrations.CreateModel(
             name="BilledDay",
             fields=[
                 (
@@ -381,52 +337,6 @@ class Migration(migrations.Migration):
             name="HeldSale",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
-                ("number", models.TextField(db_collation="C")),
-                ("contract", models.TextField(help_text="The number as the exchange wrote it.")),
-                ("quantity", models.BigIntegerField()),
-                ("value", models.DecimalField(decimal_places=3, max_digits=27)),
-                ("is_direct", models.BooleanField()),
-                (
-                    "state",
-                    models.CharField(
-                        choices=[
-                            ("suspended", "Sale suspended"),
-                            ("waiting", "Waiting for a purchase"),
-                            ("covered", "Covered"),
-                        ],
-                        max_length=16,
-                    ),
-                ),
-                (
-                    "suspended_on",
-                    models.DateField(help_text="Empty if it only ever waited, which is no deficit.", null=True),
-                ),
-                ("cured_on", models.DateField(null=True)),
-                ("cancelled_on", models.DateField(null=True)),
-                ("withheld_on", models.DateField(null=True)),
-                (
-                    "taken_over_on",
-                    models.DateField(help_text="From then on it is delivered or cancelled in parts.", null=True),
-                ),
-                ("delivered", models.BigIntegerField(db_default=0, default=0)),
-                ("cancelled", models.BigIntegerField(db_default=0, default=0)),
-                (
-                    "outcome",
-                    models.CharField(
-                        choices=[("cured", "Cured"), ("bought_in", "Bought in"), ("cancelled", "Cancelled")],
-                        db_default="",
-                        default="",
-                        help_text="If taken over.",
-                        max_length=16,
-                    ),
-                ),
-                ("outcome_on", models.DateField(null=True)),
-                (
-                    "batch",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="depository.batch"
-                    ),
-                ),
                 (
                     "day",
                     models.ForeignKey(
@@ -438,14 +348,16 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 (
-                    "from_account",
+                    "security",
                     models.ForeignKey(
                         db_index=False,
                         on_delete=django.db.models.deletion.PROTECT,
                         related_name="+",
-                        to="depository.account",
+                        to="depository.security",
                     ),
                 ),
+                ("number", models.TextField(db_collation="C")),
+                ("contract", models.TextField(help_text="The number as the exchange wrote it.")),
                 (
                     "member",
                     models.ForeignKey(
@@ -465,12 +377,12 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 (
-                    "security",
+                    "from_account",
                     models.ForeignKey(
                         db_index=False,
                         on_delete=django.db.models.deletion.PROTECT,
                         related_name="+",
-                        to="depository.security",
+                        to="depository.account",
                     ),
                 ),
                 (
@@ -482,6 +394,33 @@ class Migration(migrations.Migration):
                         to="depository.account",
                     ),
                 ),
+                ("quantity", models.BigIntegerField()),
+                ("value", models.DecimalField(decimal_places=3, max_digits=27)),
+                ("is_direct", models.BooleanField()),
+                (
+                    "state",
+                    models.CharField(
+                        choices=[
+                            ("suspended", "Sale suspended"),
+                            ("waiting", "Waiting for a purchase"),
+                            ("covered", "Covered"),
+                        ],
+                        max_length=16,
+                    ),
+                ),
+                (
+                    "batch",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="depository.batch"
+                    ),
+                ),
+                (
+                    "suspended_on",
+                    models.DateField(help_text="Empty if it only ever waited, which is no deficit.", null=True),
+                ),
+                ("cured_on", models.DateField(null=True)),
+                ("cancelled_on", models.DateField(null=True)),
+                ("withheld_on", models.DateField(null=True)),
                 (
                     "settlement",
                     models.ForeignKey(
@@ -492,6 +431,23 @@ class Migration(migrations.Migration):
                         to="settlement.settlement",
                     ),
                 ),
+                (
+                    "taken_over_on",
+                    models.DateField(help_text="From then on it is delivered or cancelled in parts.", null=True),
+                ),
+                ("delivered", models.BigIntegerField(db_default=0, default=0)),
+                ("cancelled", models.BigIntegerField(db_default=0, default=0)),
+                (
+                    "outcome",
+                    models.CharField(
+                        choices=[("cured", "Cured"), ("bought_in", "Bought in"), ("cancelled", "Cancelled")],
+                        db_default="",
+                        default="",
+                        help_text="If taken over.",
+                        max_length=16,
+                    ),
+                ),
+                ("outcome_on", models.DateField(null=True)),
             ],
             options={
                 "constraints": [
@@ -511,22 +467,84 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
+            name="Adjustment",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "kind",
+                    models.CharField(
+                        choices=[
+                            ("purchase", "Sale to the Fund in a buy-in"),
+                            ("refund", "Refund of a cancelled purchase"),
+                            ("refund_withheld", "Refund withheld for a resale"),
+                            ("surplus", "What is left of withheld proceeds"),
+                            ("resale", "Proceeds of a sale for the Fund"),
+                        ],
+                        max_length=16,
+                    ),
+                ),
+                (
+                    "member",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="brokers.member"
+                    ),
+                ),
+                (
+                    "security",
+                    models.ForeignKey(
+                        db_index=False,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="depository.security",
+                    ),
+                ),
+                ("quantity", models.BigIntegerField()),
+                ("currency", models.CharField(max_length=3)),
+                (
+                    "amount",
+                    models.DecimalField(
+                        decimal_places=3, help_text="Positive means that the member receives.", max_digits=27
+                    ),
+                ),
+                (
+                    "sale",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="adjustments",
+                        to="settlement.heldsale",
+                    ),
+                ),
+                ("from_withheld", models.DecimalField(decimal_places=3, max_digits=27)),
+                (
+                    "account",
+                    models.ForeignKey(
+                        help_text="The one that sold.",
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="depository.account",
+                    ),
+                ),
+                ("due_on", models.DateField()),
+                (
+                    "settlement",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="adjustments",
+                        to="settlement.settlement",
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ["id"],
+            },
+        ),
+        migrations.CreateModel(
             name="Net",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
-                ("currency", models.CharField(max_length=3)),
-                ("sides", models.BigIntegerField(help_text="How many purchases and sales are in the net.")),
-                ("bought", models.DecimalField(decimal_places=3, max_digits=27)),
-                ("sold", models.DecimalField(decimal_places=3, max_digits=27)),
-                (
-                    "direct_sides",
-                    models.BigIntegerField(help_text="Settled directly between brokers (By-Law 9(C)(1))."),
-                ),
-                ("direct_bought", models.DecimalField(decimal_places=3, max_digits=27)),
-                ("direct_sold", models.DecimalField(decimal_places=3, max_digits=27)),
-                ("custody_sides", models.BigIntegerField(help_text="Taken over by a custodian (By-Law 9(C)(2)).")),
-                ("custody_bought", models.DecimalField(decimal_places=3, max_digits=27)),
-                ("custody_sold", models.DecimalField(decimal_places=3, max_digits=27)),
                 (
                     "day",
                     models.ForeignKey(
@@ -546,6 +564,19 @@ class Migration(migrations.Migration):
                         to="brokers.member",
                     ),
                 ),
+                ("currency", models.CharField(max_length=3)),
+                ("sides", models.BigIntegerField(help_text="How many purchases and sales are in the net.")),
+                ("bought", models.DecimalField(decimal_places=3, max_digits=27)),
+                ("sold", models.DecimalField(decimal_places=3, max_digits=27)),
+                (
+                    "direct_sides",
+                    models.BigIntegerField(help_text="Settled directly between brokers (By-Law 9(C)(1))."),
+                ),
+                ("direct_bought", models.DecimalField(decimal_places=3, max_digits=27)),
+                ("direct_sold", models.DecimalField(decimal_places=3, max_digits=27)),
+                ("custody_sides", models.BigIntegerField(help_text="Taken over by a custodian (By-Law 9(C)(2)).")),
+                ("custody_bought", models.DecimalField(decimal_places=3, max_digits=27)),
+                ("custody_sold", models.DecimalField(decimal_places=3, max_digits=27)),
             ],
             options={
                 "indexes": [models.Index(fields=["member", "day"], name="nets_of_member")],
@@ -553,9 +584,82 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
+            name="Part",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "sale",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="parts", to="settlement.heldsale"
+                    ),
+                ),
+                ("quantity", models.BigIntegerField()),
+                ("value", models.DecimalField(decimal_places=3, max_digits=27)),
+                (
+                    "settlement",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="settlement.settlement",
+                    ),
+                ),
+            ],
+        ),
+        migrations.CreateModel(
+            name="Transfer",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "to_book",
+                    models.CharField(
+                        choices=[("settlement", "Settlement Account"), ("fund", "Fund"), ("center", "Center")],
+                        max_length=16,
+                    ),
+                ),
+                ("date", models.DateField()),
+                ("currency", models.CharField(max_length=3)),
+                (
+                    "amount",
+                    models.DecimalField(decimal_places=3, help_text="In the Settlement Account.", max_digits=27),
+                ),
+                (
+                    "at_home",
+                    models.DecimalField(
+                        decimal_places=3,
+                        help_text="In the Fund's account, which is in the market's currency.",
+                        max_digits=27,
+                    ),
+                ),
+                ("uetr", models.UUIDField(unique=True)),
+                (
+                    "status",
+                    models.CharField(
+                        choices=[
+                            ("waiting", "Waiting for an IBAN"),
+                            ("sent", "Sent to the bank"),
+                            ("paid", "Paid"),
+                            ("rejected", "Rejected"),
+                        ],
+                        max_length=16,
+                    ),
+                ),
+                ("reason", models.TextField(blank=True)),
+            ],
+            options={
+                "ordering": ["id"],
+            },
+        ),
+        migrations.CreateModel(
             name="BankLine",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "load",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="foundation.load"
+                    ),
+                ),
                 ("line", models.IntegerField()),
                 ("marks", models.JSONField(help_text="For each format that has told of it, what identifies it there.")),
                 (
@@ -597,6 +701,12 @@ class Migration(migrations.Migration):
                 ),
                 ("explanation", models.JSONField()),
                 (
+                    "member",
+                    models.ForeignKey(
+                        null=True, on_delete=django.db.models.deletion.PROTECT, related_name="+", to="brokers.member"
+                    ),
+                ),
+                (
                     "purpose",
                     models.CharField(
                         blank=True,
@@ -617,25 +727,12 @@ class Migration(migrations.Migration):
                 ),
                 ("is_undone", models.BooleanField(default=False, help_text="A later line has reversed it.")),
                 (
-                    "recovered",
-                    models.DecimalField(
-                        db_default=0,
-                        decimal_places=3,
-                        default=0,
-                        help_text="The part that has gone to a default.",
-                        max_digits=27,
-                    ),
-                ),
-                (
-                    "load",
+                    "settlement",
                     models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="foundation.load"
-                    ),
-                ),
-                (
-                    "member",
-                    models.ForeignKey(
-                        null=True, on_delete=django.db.models.deletion.PROTECT, related_name="+", to="brokers.member"
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="lines",
+                        to="settlement.settlement",
                     ),
                 ),
                 (
@@ -648,15 +745,6 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 (
-                    "settlement",
-                    models.ForeignKey(
-                        null=True,
-                        on_delete=django.db.models.deletion.PROTECT,
-                        related_name="lines",
-                        to="settlement.settlement",
-                    ),
-                ),
-                (
                     "transfer",
                     models.ForeignKey(
                         null=True,
@@ -665,113 +753,31 @@ class Migration(migrations.Migration):
                         to="settlement.transfer",
                     ),
                 ),
-            ],
-            options={
-                "ordering": ["id"],
-            },
-        ),
-        migrations.CreateModel(
-            name="Adjustment",
-            fields=[
-                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
                 (
-                    "kind",
-                    models.CharField(
-                        choices=[
-                            ("purchase", "Sale to the Fund in a buy-in"),
-                            ("refund", "Refund of a cancelled purchase"),
-                            ("refund_withheld", "Refund withheld for a resale"),
-                            ("surplus", "What is left of withheld proceeds"),
-                            ("resale", "Proceeds of a sale for the Fund"),
-                        ],
-                        max_length=16,
-                    ),
-                ),
-                ("quantity", models.BigIntegerField()),
-                ("currency", models.CharField(max_length=3)),
-                (
-                    "amount",
+                    "recovered",
                     models.DecimalField(
-                        decimal_places=3, help_text="Positive means that the member receives.", max_digits=27
-                    ),
-                ),
-                ("from_withheld", models.DecimalField(decimal_places=3, max_digits=27)),
-                ("due_on", models.DateField()),
-                (
-                    "account",
-                    models.ForeignKey(
-                        help_text="The one that sold.",
-                        null=True,
-                        on_delete=django.db.models.deletion.PROTECT,
-                        related_name="+",
-                        to="depository.account",
-                    ),
-                ),
-                (
-                    "member",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="brokers.member"
-                    ),
-                ),
-                (
-                    "security",
-                    models.ForeignKey(
-                        db_index=False,
-                        on_delete=django.db.models.deletion.PROTECT,
-                        related_name="+",
-                        to="depository.security",
-                    ),
-                ),
-                (
-                    "sale",
-                    models.ForeignKey(
-                        null=True,
-                        on_delete=django.db.models.deletion.PROTECT,
-                        related_name="adjustments",
-                        to="settlement.heldsale",
-                    ),
-                ),
-                (
-                    "settlement",
-                    models.ForeignKey(
-                        null=True,
-                        on_delete=django.db.models.deletion.PROTECT,
-                        related_name="adjustments",
-                        to="settlement.settlement",
+                        db_default=0,
+                        decimal_places=3,
+                        default=0,
+                        help_text="The part that has gone to a default.",
+                        max_digits=27,
                     ),
                 ),
             ],
             options={
                 "ordering": ["id"],
             },
-        ),
-        migrations.CreateModel(
-            name="Part",
-            fields=[
-                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
-                ("quantity", models.BigIntegerField()),
-                ("value", models.DecimalField(decimal_places=3, max_digits=27)),
-                (
-                    "sale",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT, related_name="parts", to="settlement.heldsale"
-                    ),
-                ),
-                (
-                    "settlement",
-                    models.ForeignKey(
-                        null=True,
-                        on_delete=django.db.models.deletion.PROTECT,
-                        related_name="+",
-                        to="settlement.settlement",
-                    ),
-                ),
-            ],
         ),
         migrations.CreateModel(
             name="CorporateAction",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "security",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="depository.security"
+                    ),
+                ),
                 (
                     "kind",
                     models.CharField(
@@ -804,7 +810,25 @@ class Migration(migrations.Migration):
                 ("reference", models.TextField(blank=True, help_text="The issuer's decision.")),
                 ("old_capital", models.BigIntegerField(default=0)),
                 ("new_capital", models.BigIntegerField(default=0)),
+                (
+                    "fractions_account",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="depository.account",
+                    ),
+                ),
                 ("treasury", models.BigIntegerField(default=0)),
+                (
+                    "treasury_account",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="depository.account",
+                    ),
+                ),
                 (
                     "dividend",
                     models.DecimalField(decimal_places=6, help_text="For each share.", max_digits=15, null=True),
@@ -831,6 +855,15 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 ("reference_price", models.DecimalField(decimal_places=6, max_digits=15, null=True)),
+                (
+                    "right",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="depository.security",
+                    ),
+                ),
                 ("right_price", models.DecimalField(decimal_places=6, max_digits=15, null=True)),
                 (
                     "units",
@@ -859,40 +892,7 @@ class Migration(migrations.Migration):
                     models.BigIntegerField(default=0, help_text="Later ones were placed on the new units."),
                 ),
                 ("has_lapsed", models.BooleanField(default=False)),
-                (
-                    "fractions_account",
-                    models.ForeignKey(
-                        null=True,
-                        on_delete=django.db.models.deletion.PROTECT,
-                        related_name="+",
-                        to="depository.account",
-                    ),
-                ),
                 ("lines", models.ManyToManyField(related_name="+", to="settlement.bankline")),
-                (
-                    "right",
-                    models.ForeignKey(
-                        null=True,
-                        on_delete=django.db.models.deletion.PROTECT,
-                        related_name="+",
-                        to="depository.security",
-                    ),
-                ),
-                (
-                    "security",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="depository.security"
-                    ),
-                ),
-                (
-                    "treasury_account",
-                    models.ForeignKey(
-                        null=True,
-                        on_delete=django.db.models.deletion.PROTECT,
-                        related_name="+",
-                        to="depository.account",
-                    ),
-                ),
                 ("payouts", models.ManyToManyField(related_name="+", to="settlement.payout")),
             ],
             options={
@@ -903,6 +903,21 @@ class Migration(migrations.Migration):
             name="Entitlement",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "action",
+                    models.ForeignKey(
+                        db_index=False,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="entitlements",
+                        to="settlement.corporateaction",
+                    ),
+                ),
+                (
+                    "account",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="depository.account"
+                    ),
+                ),
                 (
                     "opening",
                     models.BigIntegerField(default=0, help_text="Its units before the contracts that `traded` sums."),
@@ -942,21 +957,6 @@ class Migration(migrations.Migration):
                 ),
                 ("cash", models.DecimalField(decimal_places=3, default=decimal.Decimal, max_digits=27)),
                 ("paid", models.DecimalField(decimal_places=3, default=decimal.Decimal, max_digits=27)),
-                (
-                    "account",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="depository.account"
-                    ),
-                ),
-                (
-                    "action",
-                    models.ForeignKey(
-                        db_index=False,
-                        on_delete=django.db.models.deletion.PROTECT,
-                        related_name="entitlements",
-                        to="settlement.corporateaction",
-                    ),
-                ),
             ],
             options={
                 "ordering": ["id"],
@@ -974,16 +974,6 @@ class Migration(migrations.Migration):
             name="Subscription",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
-                ("quantity", models.BigIntegerField()),
-                ("amount", models.DecimalField(decimal_places=3, max_digits=27)),
-                ("made_on", models.DateField()),
-                ("reference", models.TextField()),
-                (
-                    "account",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="depository.account"
-                    ),
-                ),
                 (
                     "action",
                     models.ForeignKey(
@@ -992,6 +982,16 @@ class Migration(migrations.Migration):
                         to="settlement.corporateaction",
                     ),
                 ),
+                (
+                    "account",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="depository.account"
+                    ),
+                ),
+                ("quantity", models.BigIntegerField()),
+                ("amount", models.DecimalField(decimal_places=3, max_digits=27)),
+                ("made_on", models.DateField()),
+                ("reference", models.TextField()),
             ],
             options={
                 "ordering": ["id"],

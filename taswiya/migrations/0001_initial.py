@@ -15,6 +15,32 @@ class Migration(migrations.Migration):
 
     operations = [
         migrations.CreateModel(
+            name="Backup",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("began_at", models.DateTimeField()),
+                ("business_date", models.DateField()),
+                (
+                    "for_day",
+                    models.DateField(help_text="For a daily backup, the sealed day that it follows.", null=True),
+                ),
+                ("actor", models.TextField()),
+                ("path", models.TextField()),
+                (
+                    "status",
+                    models.CharField(
+                        choices=[("taken", "Taken"), ("failed", "Failed"), ("removed", "Removed as old")], max_length=8
+                    ),
+                ),
+                ("size", models.BigIntegerField(null=True)),
+                ("sha256", models.CharField(blank=True, max_length=64)),
+                ("cause", models.JSONField(help_text="Why it failed.", null=True)),
+            ],
+            options={
+                "ordering": ["id"],
+            },
+        ),
+        migrations.CreateModel(
             name="HeldStep",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
@@ -58,6 +84,15 @@ class Migration(migrations.Migration):
             name="KeptAnswer",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "user",
+                    models.ForeignKey(
+                        db_index=False,
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
                 ("key", models.CharField(help_text="A hash of the key.", max_length=64)),
                 (
                     "request",
@@ -70,18 +105,32 @@ class Migration(migrations.Migration):
                     "created_at",
                     models.DateTimeField(db_default=django.db.models.functions.datetime.Now(), db_index=True),
                 ),
-                (
-                    "user",
-                    models.ForeignKey(
-                        db_index=False,
-                        on_delete=django.db.models.deletion.CASCADE,
-                        related_name="+",
-                        to=settings.AUTH_USER_MODEL,
-                    ),
-                ),
             ],
             options={
                 "constraints": [models.UniqueConstraint(fields=("user", "key"), name="one_answer_a_key")],
+            },
+        ),
+        migrations.CreateModel(
+            name="Seal",
+            fields=[
+                ("number", models.PositiveIntegerField(primary_key=True, serialize=False)),
+                ("business_date", models.DateField()),
+                ("sealed_at", models.DateTimeField()),
+                ("layout", models.PositiveSmallIntegerField(help_text="Which columns were hashed.")),
+                (
+                    "parts",
+                    models.JSONField(
+                        help_text="For each table: its last sealed id, and the count and SHA-256 of its new rows."
+                    ),
+                ),
+                ("digest", models.CharField(max_length=64)),
+                (
+                    "signature",
+                    models.CharField(help_text="Of the digest, by a key that is not in the database.", max_length=64),
+                ),
+            ],
+            options={
+                "ordering": ["number"],
             },
         ),
         migrations.CreateModel(
@@ -89,8 +138,6 @@ class Migration(migrations.Migration):
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
                 ("token", models.CharField(max_length=32)),
-                ("sent_at", models.DateTimeField(db_default=django.db.models.functions.datetime.Now(), db_index=True)),
-                ("location", models.TextField(blank=True)),
                 (
                     "user",
                     models.ForeignKey(
@@ -100,6 +147,8 @@ class Migration(migrations.Migration):
                         to=settings.AUTH_USER_MODEL,
                     ),
                 ),
+                ("sent_at", models.DateTimeField(db_default=django.db.models.functions.datetime.Now(), db_index=True)),
+                ("location", models.TextField(blank=True)),
             ],
             options={
                 "constraints": [models.UniqueConstraint(fields=("user", "token"), name="form_sent_once")],
@@ -118,6 +167,21 @@ class Migration(migrations.Migration):
                 "ordering": ["-due_at", "-id"],
                 "constraints": [models.UniqueConstraint(fields=("step", "business_date"), name="step_runs_once")],
             },
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="seal",
+            trigger=pgtrigger.compiler.Trigger(
+                name="append_only",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION '% is not allowed on %', TG_OP, TG_TABLE_NAME USING ERRCODE = 'restrict_violation';",
+                    hash="c173c7bbdc6d81405361ef368a0b236389cbc875",
+                    level="STATEMENT",
+                    operation="UPDATE OR DELETE OR TRUNCATE",
+                    pgid="pgtrigger_append_only_520e7",
+                    table="taswiya_seal",
+                    when="BEFORE",
+                ),
+            ),
         ),
         pgtrigger.migrations.AddTrigger(
             model_name="steprun",

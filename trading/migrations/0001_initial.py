@@ -20,6 +20,15 @@ class Migration(migrations.Migration):
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
                 ("trade_date", models.DateField()),
+                (
+                    "security",
+                    models.ForeignKey(
+                        db_index=False,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="depository.security",
+                    ),
+                ),
                 ("number", models.TextField(db_collation="C")),
                 (
                     "kind",
@@ -41,15 +50,6 @@ class Migration(migrations.Migration):
                 ("made_on", models.DateField()),
                 ("actor", models.TextField()),
                 ("created_at", models.DateTimeField(db_default=django.contrib.postgres.functions.TransactionNow())),
-                (
-                    "security",
-                    models.ForeignKey(
-                        db_index=False,
-                        on_delete=django.db.models.deletion.PROTECT,
-                        related_name="+",
-                        to="depository.security",
-                    ),
-                ),
             ],
             options={
                 "ordering": ["-id"],
@@ -72,6 +72,69 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 ("trade_date", models.DateField()),
+                (
+                    "security",
+                    models.ForeignKey(
+                        db_constraint=False,
+                        db_index=False,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="+",
+                        to="depository.security",
+                    ),
+                ),
+                (
+                    "buyer",
+                    models.ForeignKey(
+                        db_constraint=False,
+                        db_index=False,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="+",
+                        to="brokers.member",
+                    ),
+                ),
+                (
+                    "seller",
+                    models.ForeignKey(
+                        db_constraint=False,
+                        db_index=False,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="+",
+                        to="brokers.member",
+                    ),
+                ),
+                (
+                    "buyer_custodian",
+                    models.ForeignKey(
+                        db_constraint=False,
+                        db_index=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="+",
+                        to="brokers.member",
+                    ),
+                ),
+                (
+                    "seller_custodian",
+                    models.ForeignKey(
+                        db_constraint=False,
+                        db_index=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="+",
+                        to="brokers.member",
+                    ),
+                ),
+                (
+                    "load",
+                    models.ForeignKey(
+                        db_constraint=False,
+                        db_index=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="+",
+                        to="foundation.load",
+                    ),
+                ),
                 ("line", models.IntegerField(null=True)),
                 ("quantity", models.BigIntegerField()),
                 ("time", models.TimeField(null=True)),
@@ -85,6 +148,28 @@ class Migration(migrations.Migration):
                 ("value", models.DecimalField(decimal_places=3, max_digits=27)),
                 ("buyer_account", models.TextField(db_default="house")),
                 ("seller_account", models.TextField(db_default="house")),
+                (
+                    "from_account",
+                    models.ForeignKey(
+                        db_constraint=False,
+                        db_index=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="+",
+                        to="depository.account",
+                    ),
+                ),
+                (
+                    "to_account",
+                    models.ForeignKey(
+                        db_constraint=False,
+                        db_index=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="+",
+                        to="depository.account",
+                    ),
+                ),
                 ("is_cancelled", models.BooleanField(db_default=False)),
                 (
                     "buyer_decision",
@@ -122,91 +207,6 @@ class Migration(migrations.Migration):
                         help_text="The trade date of a contract cancelled after its final net.", null=True
                     ),
                 ),
-                (
-                    "buyer",
-                    models.ForeignKey(
-                        db_constraint=False,
-                        db_index=False,
-                        on_delete=django.db.models.deletion.DO_NOTHING,
-                        related_name="+",
-                        to="brokers.member",
-                    ),
-                ),
-                (
-                    "buyer_custodian",
-                    models.ForeignKey(
-                        db_constraint=False,
-                        db_index=False,
-                        null=True,
-                        on_delete=django.db.models.deletion.DO_NOTHING,
-                        related_name="+",
-                        to="brokers.member",
-                    ),
-                ),
-                (
-                    "from_account",
-                    models.ForeignKey(
-                        db_constraint=False,
-                        db_index=False,
-                        null=True,
-                        on_delete=django.db.models.deletion.DO_NOTHING,
-                        related_name="+",
-                        to="depository.account",
-                    ),
-                ),
-                (
-                    "load",
-                    models.ForeignKey(
-                        db_constraint=False,
-                        db_index=False,
-                        null=True,
-                        on_delete=django.db.models.deletion.DO_NOTHING,
-                        related_name="+",
-                        to="foundation.load",
-                    ),
-                ),
-                (
-                    "security",
-                    models.ForeignKey(
-                        db_constraint=False,
-                        db_index=False,
-                        on_delete=django.db.models.deletion.DO_NOTHING,
-                        related_name="+",
-                        to="depository.security",
-                    ),
-                ),
-                (
-                    "seller",
-                    models.ForeignKey(
-                        db_constraint=False,
-                        db_index=False,
-                        on_delete=django.db.models.deletion.DO_NOTHING,
-                        related_name="+",
-                        to="brokers.member",
-                    ),
-                ),
-                (
-                    "seller_custodian",
-                    models.ForeignKey(
-                        db_constraint=False,
-                        db_index=False,
-                        null=True,
-                        on_delete=django.db.models.deletion.DO_NOTHING,
-                        related_name="+",
-                        to="brokers.member",
-                    ),
-                ),
-                (
-                    "to_account",
-                    models.ForeignKey(
-                        db_constraint=False,
-                        db_index=False,
-                        null=True,
-                        on_delete=django.db.models.deletion.DO_NOTHING,
-                        related_name="+",
-                        to="depository.account",
-                    ),
-                ),
             ],
             options={
                 "indexes": [
@@ -235,14 +235,6 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 ("trade_date", models.DateField()),
-                ("price", models.DecimalField(decimal_places=6, max_digits=15)),
-                (
-                    "after",
-                    models.BigIntegerField(
-                        default=0, help_text="The number of the engine's last contract before it, or 0."
-                    ),
-                ),
-                ("is_by_staff", models.BooleanField(default=False)),
                 (
                     "security",
                     models.ForeignKey(
@@ -253,6 +245,14 @@ class Migration(migrations.Migration):
                         to="depository.security",
                     ),
                 ),
+                ("price", models.DecimalField(decimal_places=6, max_digits=15)),
+                (
+                    "after",
+                    models.BigIntegerField(
+                        default=0, help_text="The number of the engine's last contract before it, or 0."
+                    ),
+                ),
+                ("is_by_staff", models.BooleanField(default=False)),
             ],
         ),
         migrations.CreateModel(
