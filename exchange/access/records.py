@@ -87,7 +87,7 @@ LISTINGS = (
     Listing(
         "traders",
         _("Traders"),
-        _("Only those whom the Exchange has approved may enter orders (Qatar 3.3)."),
+        _("Only those whom the Exchange has approved may enter orders (Qatar 2.2.7)."),
         (
             *(MEMBER, _TRADER),
             Field("reference", _("Reference")),

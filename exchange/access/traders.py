@@ -1,4 +1,4 @@
-"""Who may enter a broker's orders: its approved users (Qatar 3.3), and its sponsored clients (Qatar 3.2)."""
+"""Who may enter a broker's orders: its approved users (Qatar 2.2.7), and its sponsored clients (Qatar 3.2)."""
 
 from datetime import date
 from decimal import Decimal
