@@ -17,6 +17,7 @@ from rest_framework.request import Request
 
 from brokers.models import ApiToken, User
 from brokers.users import Scope, find_token
+from foundation.web.snapshots import after_reading
 
 API = "/api/v1/"
 # The routes, by name, at which people look after their own sign-in. A read-only user may post to no other.
@@ -66,7 +67,7 @@ def _note_use(token: ApiToken) -> None:
     """To the minute, so that a busy token's requests do not queue for its row."""
     now = timezone.now()
     if token.last_used_at is None or now - token.last_used_at > timedelta(minutes=1):
-        ApiToken.objects.filter(pk=token.pk).update(last_used_at=now)
+        after_reading(lambda: ApiToken.objects.filter(pk=token.pk).update(last_used_at=now))
 
 
 class TokenScheme(OpenApiAuthenticationExtension):

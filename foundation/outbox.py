@@ -32,7 +32,7 @@ def write_outgoing(file: Outgoing, writers: Writers, out: IO[bytes]) -> None:
 def deliver(files: QuerySet[Outgoing], send: Callable[[Outgoing], None], *, channel: str, number: int = 0) -> int:
     """Send those not yet delivered, oldest first. A failure raises an alert, and the rest wait for the next try.
 
-    A crash between sending and recording sends one file again, under the same name and message id.
+    A crash between sending and recording calls `send` for that file again.
     """
     delivered = 0
     with holding(Lock.OUTBOX, number, wait=False) as is_ours:
@@ -47,20 +47,42 @@ def deliver(files: QuerySet[Outgoing], send: Callable[[Outgoing], None], *, chan
                     Message("undelivered", "{name} could not be delivered: {cause}", name=file.name, cause=cause),
                 )
                 return delivered
-            Outgoing.objects.filter(pk=pk).update(delivered_at=Now())
+            _note_delivered(file)
             delivered += 1
         if delivered:
             clear_alert(f"outbox/{channel}")
     return delivered
 
 
+def _note_delivered(file: Outgoing) -> None:
+    Outgoing.objects.filter(pk=file.pk, delivered_at=None).update(delivered_at=Now())
+
+
 def put_in_folder(file: Outgoing, writers: Writers, folder: Path) -> None:
-    """It appears whole or not at all, so whatever watches the folder never reads half a file."""
+    """It appears whole and once, even if whatever watches the folder takes it away and this process then dies.
+
+    The mark says that the draft was finished. So a mark with no draft says that the file has been handed over.
+    """
     folder.mkdir(mode=0o700, parents=True, exist_ok=True)
     (folder / file.kind).mkdir(exist_ok=True)
-    draft = folder / f".{file.name}.part"
-    with draft.open("wb") as out:
-        write_outgoing(file, writers, out)
-        out.flush()
-        os.fsync(out.fileno())
-    draft.replace(folder / file.kind / file.name)
+    draft, mark = folder / f".{file.name}.part", folder / f".{file.name}.finished"
+    if not mark.exists():
+        with draft.open("wb") as out:
+            write_outgoing(file, writers, out)
+            out.flush()
+            os.fsync(out.fileno())
+        mark.touch()
+        _sync(folder)
+    if draft.exists():
+        draft.replace(folder / file.kind / file.name)
+    _sync(folder / file.kind)
+    _note_delivered(file)
+    mark.unlink()
+
+
+def _sync(folder: Path) -> None:
+    descriptor = os.open(folder, os.O_RDONLY)
+    try:
+        os.fsync(descriptor)
+    finally:
+        os.close(descriptor)

@@ -11,6 +11,7 @@ from foundation.messages import Refusal
 
 T = TypeVar("T")
 LARGEST_FILE = 2**20
+DEEPEST, MOST_POINTS_IN_A_LINE = 10, 100
 
 
 def find_rulebook(name_or_file: str, folder: Path) -> Path:
@@ -30,10 +31,36 @@ def find_rulebook(name_or_file: str, folder: Path) -> Path:
 def read_toml(path: Path, interpret: Callable[[dict[str, Any]], T]) -> T:
     """Every refusal names the file."""
     try:
-        return interpret(tomllib.loads(_text_of(path)))
-    except (Refusal, tomllib.TOMLDecodeError) as error:
-        cause = error.message if isinstance(error, Refusal) else error
-        raise Refusal("bad_rulebook", "{file}: {cause}", file=path, cause=cause) from None
+        return interpret(parse_toml(_text_of(path)))
+    except Refusal as refusal:
+        raise Refusal("bad_rulebook", "{file}: {cause}", file=path, cause=refusal.message) from None
+
+
+def parse_toml(text: str) -> dict[str, Any]:
+    """tomllib has no limits of its own, and a key of many parts costs it their square."""
+    if any(line.count(".") > MOST_POINTS_IN_A_LINE for line in text.split("\n")):
+        raise _beyond_reason()
+    try:
+        data = tomllib.loads(text)
+    except tomllib.TOMLDecodeError as error:
+        raise Refusal("bad_rulebook", "{cause}", cause=error) from None
+    except (RecursionError, ValueError):
+        raise _beyond_reason() from None
+    _check_values(data, depth=0)
+    return data
+
+
+def _check_values(value: object, depth: int) -> None:
+    if depth > DEEPEST or (isinstance(value, int) and value.bit_length() > 64):
+        raise _beyond_reason()
+    if isinstance(value, str) and "\0" in value:
+        raise Refusal("bad_rulebook", "“{value}” holds a null character.", value=value[:60])
+    for inner in (*value, *value.values()) if isinstance(value, dict) else value if isinstance(value, list) else ():
+        _check_values(inner, depth + 1)
+
+
+def _beyond_reason() -> Refusal:
+    return Refusal("bad_rulebook", "It is nested too deeply, or has a key or a number that is too long.")
 
 
 def _text_of(path: Path) -> str:

@@ -10,7 +10,7 @@ from tempfile import TemporaryFile
 from typing import IO
 
 from django import forms
-from django.db import connection, transaction
+from django.db import InterfaceError, OperationalError, connection, transaction
 from django.utils.translation import gettext_lazy as _
 
 from foundation.approvals import Action, propose
@@ -28,6 +28,8 @@ from foundation.tables.samples import first_rows
 from foundation.tables.sources import check_size, size_of
 
 MOST_ATTEMPTS = 3
+# The database was lost, or a disk is full. The same work may well succeed at the next tick.
+PASSING_FAULTS = (OperationalError, InterfaceError, OSError)
 
 log = logging.getLogger(__name__)
 
@@ -100,6 +102,8 @@ def run_upload(load_id: int, loaders: Mapping[str, Loader], *, now: datetime) ->
         load.save(update_fields=["status", "attempts"])
         try:
             _load(load, loaders[load.kind], now)
+        except PASSING_FAULTS:
+            log.exception("Load %s was interrupted, and will be tried again", load_id)
         except Exception:
             log.exception("Load %s failed", load_id)
             _fail(Load.objects.get(pk=load_id))

@@ -1,6 +1,5 @@
 """The trading rulebook in force on a date: the one that the rule names, with the Exchange's latest change."""
 
-import tomllib
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
@@ -8,6 +7,7 @@ from typing import Any
 
 from foundation.messages import Refusal
 from foundation.rules import Rules
+from foundation.toml_files import parse_toml
 from trading.engine.rulebook import Rulebook
 from trading.engine.rulebook_file import extended, rulebook_from
 from trading.models import RulebookChange
@@ -17,9 +17,9 @@ def entries_on(day: date, rules: Rules) -> dict[str, Any]:
     """Every entry, as a file would have it."""
     change = RulebookChange.objects.filter(since__lte=day).last()
     try:
-        changed = tomllib.loads(change.text if change else "")
-    except (tomllib.TOMLDecodeError, RecursionError) as error:
-        raise Refusal("bad_rulebook", "{file}: {cause}", file="TOML", cause=error) from None
+        changed = parse_toml(change.text if change else "")
+    except Refusal as refusal:
+        raise Refusal("bad_rulebook", "{file}: {cause}", file="TOML", cause=refusal.message) from None
     return extended({"extends": rules.value("market.rulebook", day), **changed})
 
 

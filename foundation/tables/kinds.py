@@ -56,7 +56,7 @@ class Text:
 
     def parse(self, text: str, style: Style) -> str:
         text = _check_length(tidy(text), self.longest)
-        if any(unicodedata.category(character) == "Cc" for character in text):
+        if any(unicodedata.category(character) in ("Cc", "Cs") for character in text):
             raise Refusal("control_character", "holds a control character.")
         return self.check(text)
 

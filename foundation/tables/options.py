@@ -1,7 +1,9 @@
 """What the person loading a file says about it."""
 
+import codecs
 import datetime
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
@@ -9,6 +11,8 @@ from foundation.messages import Refusal, printable
 
 DECIMAL_MARKS = ("point", "comma")
 DATE_ORDERS = ("dmy", "mdy", "ymd")
+# Python has these too. They can spell half of a character, or take the square of a file's length to read it.
+_NOT_FOR_FILES = ("utf-7", "unicode-escape", "raw-unicode-escape", "punycode", "idna")
 
 
 @dataclass(frozen=True)
@@ -41,8 +45,8 @@ def parse_mapping(pairs: Iterable[str]) -> dict[str, str]:
 
 
 def check_encoding(name: str) -> str:
-    try:
+    with suppress(LookupError, ValueError):
         b"test".decode(name or "ascii", "replace")
-    except (LookupError, ValueError):
-        raise Refusal("unknown_encoding", "“{name}” is not the name of a text encoding.", name=name) from None
-    return name
+        if printable(name) == name and codecs.lookup(name or "ascii").name not in _NOT_FOR_FILES:
+            return name
+    raise Refusal("unknown_encoding", "“{name}” is not the name of a text encoding.", name=name)

@@ -2,7 +2,6 @@
 
 import errno
 import gzip
-import lzma
 import os
 import zipfile
 import zlib
@@ -17,7 +16,7 @@ from foundation.tables import limits
 
 _CLUTTER = {"__macosx", "thumbs.db", "desktop.ini"}
 _NOT_TABLES = {".md", ".pdf", ".doc", ".docx", ".png", ".jpg", ".jpeg", ".log", ".json", ".py", ".sha256", ".md5"}
-_DAMAGE = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, NotImplementedError, ValueError, OSError)
+_DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, ValueError, OSError)
 
 
 @dataclass(frozen=True)
@@ -27,6 +26,7 @@ class Source:
     names: tuple[str, ...]
     stream: IO[bytes]
     is_workbook: bool = False
+    packed_size: int = 0
 
 
 def is_clutter(path: PurePath) -> bool:
@@ -111,19 +111,24 @@ class Unpacker:
                 yield from self._open_copy(names, packed, depth)
 
     def _open_zip(self, names: tuple[str, ...], stream: IO[bytes], depth: int) -> Iterator[Source]:
+        if _index_size(stream) > limits.ARCHIVE_INDEX_BYTES:
+            raise _too_many_files()
         with zipfile.ZipFile(stream) as archive:
             entries = sorted((entry for entry in archive.infolist() if not entry.is_dir()), key=lambda e: e.filename)
             self._files += len(entries)
             if self._files > limits.ARCHIVE_FILES:
-                raise Refusal("too_many_files", "An archive may hold {limit} files.", limit=f"{limits.ARCHIVE_FILES:,}")
+                raise _too_many_files()
             if any(entry.flag_bits & 1 for entry in entries):
                 raise Refusal("encrypted_archive", "The archive has a password. Unpack it first.")
+            # zipfile unpacks a block of any other method whole, however large it turns out.
+            if any(entry.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for entry in entries):
+                raise Refusal("packing_method", "The archive is not packed by Deflate. Pack it as an ordinary zip.")
             declared = sum(entry.file_size for entry in entries)
             self._check(self._unpacked + declared)
             if any(entry.filename in ("[Content_Types].xml", "mimetype") for entry in entries):
                 _check_workbook(entries)
                 self._unpacked += declared
-                yield Source(names, stream, is_workbook=True)
+                yield Source(names, stream, is_workbook=True, packed_size=self._packed)
                 return
             for entry in entries:
                 path = PurePath(entry.filename)
@@ -146,12 +151,26 @@ class Unpacker:
     def _check(self, unpacked: int) -> None:
         if unpacked > limits.UNPACKED_BYTES:
             raise _too_large(limits.UNPACKED_BYTES)
-        if unpacked > max(limits.PACKING_RATIO_FROM, self._packed * limits.PACKING_RATIO):
-            raise Refusal(
-                "packed_too_tightly",
-                "The file unpacks to more than the limit of {limit} times its size.",
-                limit=limits.PACKING_RATIO,
-            )
+        check_packing(self._packed, unpacked)
+
+
+def check_packing(packed: int, unpacked: int) -> None:
+    if unpacked > max(limits.PACKING_RATIO_FROM, packed * limits.PACKING_RATIO):
+        raise Refusal(
+            "packed_too_tightly",
+            "The file unpacks to more than the limit of {limit} times its size.",
+            limit=limits.PACKING_RATIO,
+        )
+
+
+def _index_size(stream: IO[bytes]) -> int:
+    """Opening a zip reads all of its index into memory, and zipfile has no public way to ask its size before."""
+    end = zipfile._EndRecData(stream)  # type: ignore[attr-defined]
+    return int(end[zipfile._ECD_SIZE]) if end else 0  # type: ignore[attr-defined]
+
+
+def _too_many_files() -> Refusal:
+    return Refusal("too_many_files", "An archive may hold {limit} files.", limit=f"{limits.ARCHIVE_FILES:,}")
 
 
 def _check_workbook(entries: list[zipfile.ZipInfo]) -> None:

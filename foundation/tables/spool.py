@@ -8,18 +8,20 @@ from typing import IO
 import polars as pl
 
 ROWS_IN_MEMORY = 400_000
+BYTES_IN_MEMORY = 128 * 2**20
 
 
 class Scratch:
     """The room shared by all the spools of one file. Its disk file has no name, so a crash leaves nothing behind."""
 
     def __init__(self) -> None:
-        self._rows = 0
+        self._rows = self._bytes = 0
         self._file: IO[bytes] | None = None
 
     def put(self, batch: pl.DataFrame) -> pl.DataFrame | tuple[int, int]:
         self._rows += batch.height
-        if self._rows <= ROWS_IN_MEMORY:
+        self._bytes += int(batch.estimated_size())
+        if self._rows <= ROWS_IN_MEMORY and self._bytes <= BYTES_IN_MEMORY:
             return batch
         if self._file is None:
             self._file = TemporaryFile()  # noqa: SIM115

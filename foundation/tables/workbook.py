@@ -14,7 +14,7 @@ import polars as pl
 from foundation.messages import Refusal
 from foundation.tables import limits
 from foundation.tables.grid import Row, batches_of
-from foundation.tables.sources import Source
+from foundation.tables.sources import Source, check_packing
 from foundation.tables.text import SURE_POINT
 
 EXCEL_ROWS = 1_048_576
@@ -31,8 +31,8 @@ warnings.filterwarnings("ignore", module="openpyxl")
 class Worksheet:
     ends_mid_line = False
 
-    def __init__(self, names: tuple[str, ...], sheet: Any) -> None:
-        self.names = names
+    def __init__(self, names: tuple[str, ...], sheet: Any, packed_size: int) -> None:
+        self.names, self._packed_size = names, packed_size
         self.is_hidden = sheet.sheet_state != "visible"
         self._sheet = sheet
         self._stated_rows = sheet.max_row or EXCEL_ROWS
@@ -70,6 +70,7 @@ class Worksheet:
 
     def _rows(self, after_line: int = 0) -> Iterator[Row]:
         spanning: dict[int, tuple[int, object]] = {}
+        characters = 0
         with _damage_refused():
             for line, row in enumerate(self._sheet.iter_rows(values_only=True), start=1):
                 self._line = line
@@ -82,7 +83,11 @@ class Worksheet:
                 values |= {index: value for index, (last, value) in spanning.items() if line <= last}
                 spanning |= {index: (last, values.get(index)) for index, last in self._merged.get(line, {}).items()}
                 if values:
-                    yield Row(line, line, [self._text(index, values.get(index)) for index in range(max(values) + 1)])
+                    cells = [self._text(index, values.get(index)) for index in range(max(values) + 1)]
+                    # One long text, stored once, may stand in every cell.
+                    characters += sum(map(len, cells))
+                    check_packing(self._packed_size, characters)
+                    yield Row(line, line, cells)
 
     def _text(self, index: int, value: object) -> str:
         if value is None:
@@ -98,13 +103,14 @@ class Worksheet:
 
 
 def worksheets(source: Source) -> Iterator[Worksheet]:
-    import openpyxl  # Slow to import, and most files are text.
+    from foundation.tables.workbook_parts import open_workbook  # Slow to import, and most files are text.
 
     with _damage_refused():
-        book = openpyxl.load_workbook(source.stream, read_only=True, data_only=True, keep_links=False)
+        book = open_workbook(source.stream)
     with closing(book):
         for sheet in book.worksheets:
-            yield Worksheet((*source.names, sheet.title) if len(book.worksheets) > 1 else source.names, sheet)
+            names = (*source.names, sheet.title) if len(book.worksheets) > 1 else source.names
+            yield Worksheet(names, sheet, source.packed_size)
 
 
 def _index(column: bytes) -> int:
@@ -115,7 +121,10 @@ def _index(column: bytes) -> int:
 def _damage_refused() -> Iterator[None]:
     try:
         yield
+    except Refusal:
+        raise
     except Exception as error:  # openpyxl passes on whatever its parsers raise.
+        detail = str(error.__cause__ or error)[:200]
         raise Refusal(
-            "damaged_workbook", "This is not a sound xlsx workbook ({detail}). Save it as xlsx or CSV.", detail=error
+            "damaged_workbook", "This is not a sound xlsx workbook ({detail}). Save it as xlsx or CSV.", detail=detail
         ) from None

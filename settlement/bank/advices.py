@@ -81,7 +81,20 @@ class Reply:
 
 
 def words(*texts: str | None) -> str:
-    return printable(tidy(" ".join(filter(None, texts))))[:2000]
+    return printable(tidy(" ".join(filter(None, texts)).strip()[:20_000]))[:2000]
+
+
+def check_lines(count: int) -> None:
+    if count > MOST_LINES:
+        raise Refusal("too_many_rows", "This kind of file may have {limit} rows.", limit=f"{MOST_LINES:,}")
+
+
+def check_length(parts: int, most: int) -> None:
+    """Each part costs far more to read and to hold than the few bytes that write it."""
+    if parts > most:
+        raise Refusal(
+            "message_too_long", "The message has more than {limit} elements or lines. Split it.", limit=f"{most:,}"
+        )
 
 
 def money_at(line: int, amount: Decimal, currency: str) -> Money:

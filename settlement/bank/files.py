@@ -16,7 +16,7 @@ from foundation.tables.layout import Column, Layout
 from foundation.tables.options import Options
 from foundation.tables.reader import Progress, Reading, read_file
 from foundation.tables.sources import Source, Unpacker, size_of
-from settlement.bank.advices import MOST_LINES, Advice, Reply
+from settlement.bank.advices import MOST_LINES, Advice, Reply, check_lines
 from settlement.bank.intake import Intake
 from settlement.bank.iso_reader import read_iso
 from settlement.bank.mt940_reader import looks_like_mt940, read_mt940
@@ -46,7 +46,7 @@ LAYOUT = Layout(
 
 
 def read_payments(name: str, stream: IO[bytes], layout: Layout, options: Options, progress: Progress) -> Reading:
-    reading, tables = Reading(name), []
+    reading, tables, lines = Reading(name), [], 0
     try:
         for source in Unpacker(name, stream).sources():
             inner = " › ".join(source.names)
@@ -54,9 +54,13 @@ def read_payments(name: str, stream: IO[bytes], layout: Layout, options: Options
                 documents = None if source.is_workbook else _documents(source, options)
                 tables += [inner] if documents is None else []
                 for document in documents or ():
+                    lines += max(1, len(document.items)) if isinstance(document, Advice) else 1
+                    if lines > MOST_LINES:
+                        break
                     reading.documents.append((inner, document))
             except Refusal as refusal:
                 reading.findings.refusal(inner, refusal)
+            check_lines(lines)
     except Refusal as refusal:
         reading.findings.refusal(name, refusal)
     if not reading.documents and not reading.findings.error_count:
@@ -91,8 +95,6 @@ def _documents(source: Source, options: Options) -> Iterator[Advice | Reply] | N
 
 def store_payments(job: Job) -> Tally:
     advices = [(name, document) for name, document in job.reading.documents if isinstance(document, Advice)]
-    if sum(len(advice.items) for _, advice in advices) > MOST_LINES:
-        raise Refusal("too_many_rows", "This kind of file may have {limit} rows.", limit=f"{MOST_LINES:,}")
     intake = Intake(job)
     for table in job.reading.tables:
         intake.take_table(table)

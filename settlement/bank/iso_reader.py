@@ -15,18 +15,20 @@ from foundation.messages import Refusal
 from foundation.money import Money
 from foundation.tables.findings import RefusalAtLine
 from foundation.tables.text import excerpt
-from settlement.bank.advices import Advice, Balance, Item, Reply, money_at, words
+from settlement.bank.advices import Advice, Balance, Item, Reply, check_length, check_lines, money_at, words
+
+MOST_ELEMENTS = 2_000_000
 
 
 def read_iso(text: str) -> Iterator[Advice | Reply]:
     if re.search(r"<!(DOCTYPE|ENTITY)", text):
         raise Refusal("xml_doctype", "A bank's message has no DOCTYPE or entities, so this file is not read.")
+    check_length(text.count("<") - text.count("</") + text.count("="), MOST_ELEMENTS)
     # The text is already decoded, so its declaration must go. Blank lines keep the line numbers.
-    bare = re.sub(r"<\?xml[^>]*\?>", lambda found: "\n" * found[0].count("\n"), text, count=1)
+    bare = re.sub(r"\A\s*<\?xml[^>]*\?>", lambda found: "\n" * found[0].count("\n"), text)
     try:
-        root = etree.fromstring(
-            bare.rstrip("\x00\x1a \n"), etree.XMLParser(resolve_entities=False, no_network=True, remove_comments=True)
-        )
+        parser = etree.XMLParser(encoding="utf-8", resolve_entities=False, no_network=True, remove_comments=True)
+        root = etree.fromstring(bare.rstrip("\x00\x1a \n").encode(), parser)
     except etree.XMLSyntaxError as error:
         raise RefusalAtLine(
             "bad_xml", "The XML is damaged or cut short ({detail}).", line=error.lineno or 1, detail=error.msg
@@ -34,6 +36,8 @@ def read_iso(text: str) -> Iterator[Advice | Reply]:
     parts = list(root.iter("{*}Stmt", "{*}Ntfctn", "{*}FIToFIPmtStsRpt"))
     if not parts:
         raise Refusal("unknown_message", "This XML is not a camt.053, camt.054 or pacs.002 message.")
+    for name in ("Ntry", "TxDtls", "TxInfAndSts", "OrgnlGrpInfAndSts", "Stmt", "Ntfctn"):
+        check_lines(sum(1 for _ in root.iter(f"{{*}}{name}")))
     for part in parts:
         if etree.QName(part).localname == "FIToFIPmtStsRpt":
             yield from _replies(part)
@@ -122,12 +126,12 @@ def _items(entry: Element) -> list[Item]:
         reference=_text(entry, "AcctSvcrRef"),
         is_reversal=_text(entry, "RvslInd") in ("true", "1"),
     )
-    details = _all(entry, "NtryDtls/TxDtls")
+    details, notes = _all(entry, "NtryDtls/TxDtls"), _texts(entry, "AddtlNtryInf")[:10]
     parts = [_part_of(whole.amount, each) for each in details]
     if len(details) < 2 or None in parts or sum(part.amount for part in parts if part) != whole.amount.amount:
-        return [_described(whole, entry, details)]
+        return [_described(whole, notes, details)]
     return [
-        _described(replace(whole, line=_line(each), amount=part), entry, [each])
+        _described(replace(whole, line=_line(each), amount=part), notes, [each])
         for each, part in zip(details, parts, strict=True)
         if part
     ]
@@ -143,9 +147,9 @@ def _part_of(whole: Money, details: Element) -> Money | None:
     return None
 
 
-def _described(item: Item, entry: Element, details: list[Element]) -> Item:
+def _described(item: Item, notes: list[str], details: list[Element]) -> Item:
     paths = ("Refs/EndToEndId", "Refs/InstrId", "RmtInf/Strd/CdtrRefInf/Ref", "RmtInf/Ustrd", "AddtlTxInf")
-    texts = [text for each in details for text in _texts(each, *paths)] + _texts(entry, "AddtlNtryInf")
+    texts = [text for each in details for text in _texts(each, *paths)] + notes
     # A reversal names the parties as the payment that it undoes did.
     is_inward = (item.amount.amount > 0) != item.is_reversal
     ibans = {_text(each, f"RltdPties/{'Dbtr' if is_inward else 'Cdtr'}Acct/Id/IBAN") for each in details}
@@ -161,11 +165,12 @@ def _described(item: Item, entry: Element, details: list[Element]) -> Item:
 def _replies(report: Element) -> Iterator[Reply]:
     groups = _all(report, "OrgnlGrpInfAndSts")
     only = _text(groups[0], "OrgnlMsgId") if len(groups) == 1 else ""
+    shared_status = _text(groups[0], "GrpSts") if only else ""
     for each in _all(report, "TxInfAndSts"):
         references = _texts(each, "OrgnlEndToEndId", "OrgnlInstrId", "OrgnlTxId", "OrgnlUETR")
         if not references:
             raise _unusable(each, "OrgnlEndToEndId", "")
-        status = _text(each, "TxSts") or (_text(groups[0], "GrpSts") if only else "")
+        status = _text(each, "TxSts") or shared_status
         yield Reply(_line(each), _text(each, "OrgnlGrpInf/OrgnlMsgId") or only, references, status, _reason(each))
     for group in groups:
         if status := _text(group, "GrpSts"):

@@ -12,7 +12,9 @@ from stdnum import iban, numdb
 
 from foundation.tables.findings import RefusalAtLine
 from foundation.tables.text import excerpt
-from settlement.bank.advices import Advice, Balance, Item, money_at, words
+from settlement.bank.advices import Advice, Balance, Item, check_length, check_lines, money_at, words
+
+MOST_TEXT_LINES = 1_000_000
 
 _TAG = re.compile(r"(?:.*\{4:)?:([0-9]{2}[A-Z]?):(.*)")
 _STATEMENT_LINE, _BALANCE = tags.Statement().re, tags.OpeningBalance().re
@@ -23,6 +25,8 @@ def looks_like_mt940(head: str) -> bool:
 
 
 def read_mt940(text: str) -> Iterator[Advice]:
+    check_lines(text.count("\n:61:"))
+    check_length(text.count("\n"), MOST_TEXT_LINES)
     statement: list[tuple[int, str, str]] = []
     for field in _fields(text):
         if field[1] == "20" and statement:
