@@ -147,15 +147,14 @@ def load_now(
     kind: str,
     loader: Loader,
     name: str,
-    data: bytes | IO[bytes],
+    data: bytes,
     *,
     by: Actor,
     options: Options | None = None,
     on: date | None = None,
 ) -> Load:
     """Load a small file without a worker. `on` is today's date, if not the clock's."""
-    market, options = the_market(), options or Options()
-    stream = io.BytesIO(data) if isinstance(data, bytes) else data
+    market, stream, options = the_market(), io.BytesIO(data), options or Options()
     load = describe_load(kind=kind, name=name, sha256=digest_of(stream), options=options, by=by)
     reading = loader.read(load.file_name, stream, loader.layout(market), options, no_progress)
     store_reading(load, loader, reading, market=market, today=on or today(market, timezone.now()), by=by)

@@ -63,7 +63,7 @@ class CustodyFile(APIView):
         """The same answers as a CSV or xlsx file. Custodians only."""
         user = user_of(request)
         loader, file = custody_file.loader_for(custodian_of(user)), checked(CustodyFileSerializer, request.data)["file"]
-        return answer_to(load_now("custody", loader, file.name, file, by=user.actor))
+        return answer_to(load_now("custody", loader, file.name, file.read(), by=user.actor))
 
 
 class AnswerForAllSerializer(serializers.Serializer[None]):

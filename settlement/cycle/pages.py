@@ -142,7 +142,7 @@ def _take_file(request: HttpRequest, custodian_id: int, user: User) -> None:
     if not form.is_valid():
         raise Refusal("no_rows", "The file has no rows to load.")
     file, loader = form.cleaned_data["file"], loader_for(custodian_id)
-    load = load_now("custody", loader, file.name, file, by=user.actor)
+    load = load_now("custody", loader, file.name, file.read(), by=user.actor)
     for error in load.errors[:MOST_ERRORS_SHOWN]:
         messages.error(request, say(Finding.from_json(error).located(), on_page=True))
     (messages.error if load.error_count else messages.success)(request, say(outcome(load, loader), on_page=True))

@@ -88,8 +88,10 @@ def test_by_the_consoles_upload(site, files, kind):
 def test_by_a_custodians_upload_which_the_web_process_reads(site, files):
     for path, code in files["history"].items():
         status, _, answer = post(site, "custodian", "/api/v1/custody/file/", form(path))
-        # Those that are tables are first found to have other columns.
-        assert (status, json.loads(answer)["code"]) in ((400, code), (400, "missing_columns")), path
+        # A member may send less than staff, and those that are tables are first found to have other columns.
+        is_large = path.stat().st_size > 2 * limits.MIB
+        expected = [(413, "too_large")] if is_large else [(400, code), (400, "missing_columns")]
+        assert (status, json.loads(answer)["code"]) in expected, path
 
 
 @pytest.mark.parametrize("path", ["orders/", "custody/", "actions/transfer/"])

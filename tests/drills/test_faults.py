@@ -15,7 +15,7 @@ from tests.cycle import OURS
 from tests.drills.market import DEFAULTER, NETS, PAYOUTS, history
 from tests.drills.outcome import Collector, differences, stored
 from tests.drills.running import PATIENCE, Site
-from tests.system.terminal import eventually
+from tests.system.terminal import each_of, eventually
 
 GATES = ("load", "cut_off", "delivery", "recalculation")
 MARCH = history("2025-03-01", "2025-03-26", each_day=1000)
@@ -123,9 +123,15 @@ def cut_the_power(site):
 
 
 def empty_redis(site):
-    with redis.Redis.from_url(site.redis_url().replace("redis+socket", "unix")) as queue:
-        assert queue.keys()
-        queue.flushall()
+    """The worker is paused until there are tasks to lose."""
+    workers = site.processes("worker")
+    each_of(workers, psutil.Process.suspend)
+    try:
+        with redis.Redis.from_url(site.redis_url().replace("redis+socket", "unix")) as queue:
+            eventually(lambda: queue.llen("celery"), PATIENCE)
+            queue.flushall()
+    finally:
+        each_of(workers, psutil.Process.resume)
 
 
 def kill_redis(site):

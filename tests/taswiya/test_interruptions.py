@@ -15,6 +15,7 @@ from kombu.utils.imports import symbol_by_name
 
 from brokers.models import ApiToken
 from brokers.receipts.models import Receipt
+from foundation.alerts import open_alerts
 from foundation.audit import Actor
 from foundation.bulk import run_sql
 from foundation.models import Outgoing
@@ -23,6 +24,7 @@ from foundation.uploads import accept_upload, run_upload, waiting_uploads
 from taswiya import jobs
 from taswiya.catalogue import LOADERS
 from taswiya.celery import app
+from taswiya.models import StepRun
 from taswiya.outbox import deliver_urgent
 from taswiya.web.models import Job
 from tests.api.callers import by_token, write_to
@@ -76,6 +78,21 @@ def test_an_upload_and_a_job_that_lose_the_database_are_done_at_the_next_tick(co
     run_upload(load.pk, LOADERS, now=timezone.now())
     jobs.run_job(job.pk)
     assert (Contract.objects.count(), Job.objects.get().status) == (1, "done")
+
+
+def test_a_step_that_another_worker_has_finished_leaves_no_alert(committing_db, tmp_path):
+    market = TestMarket.create(tmp_path, start=day(T2))
+
+    def be_overtaken():
+        try:
+            lose_the_database()
+        finally:
+            elsewhere(lambda: market.run_until(f"{T2}T01:00"))
+
+    with before_the_first('INSERT INTO "taswiya_steprun"', be_overtaken):
+        assert market.run_until(f"{T2}T01:00").has_failed
+
+    assert (StepRun.objects.filter(step="begin_day").count(), list(open_alerts())) == (1, [])
 
 
 @pytest.mark.parametrize("moment", ["writing", "moving", "recording"])
