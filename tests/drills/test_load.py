@@ -91,6 +91,8 @@ class Member:
     def work(self, stop):
         looks = [self.overview, self.first_page, self.funding, self.holdings, self.order, self.overview]
         looks += [self.payouts, self.holdings_page, self.nets, self.first_page, self.notice]
+        if self.code == DEFAULTER:
+            looks.remove(self.order)  # The cut-off suspends it, and cancels its orders.
         for look in itertools.islice(itertools.cycle(looks), int(self.code[1:]), None):
             seen, before, after = look()
             allowed = [after] if AFTER in self.seen else [before, after]
