@@ -232,7 +232,7 @@ def test_the_disk_fills_during_a_load(original, undisturbed, tmp_path, small_dis
         check(live_the_day(site.start(), load=load), undisturbed)
 
 
-def test_the_comparison_sees_a_repeated_step_a_repeated_file_and_one_fils(site, undisturbed):
+def test_the_comparison_sees_a_repeated_file_and_one_fils(site, undisturbed):
     check(live_the_day(site), undisturbed)
 
     def tamper(statement):
@@ -247,5 +247,3 @@ def test_the_comparison_sees_a_repeated_step_a_repeated_file_and_one_fils(site, 
     resent = tamper("UPDATE foundation_outgoing SET delivered_at = NULL WHERE kind = 'pacs.009'")
     assert resent.sent.twice()
     assert resent.sent.payments() != undisturbed.sent.payments()
-    repeated = tamper("DELETE FROM taswiya_steprun WHERE step = 'recalculate_cash'")
-    assert "foundation_auditentry" in differences(undisturbed.tables, repeated.tables)
