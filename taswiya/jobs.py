@@ -10,7 +10,7 @@ from django.utils.translation import gettext_lazy as _
 from foundation.audit import Actor
 from foundation.locks import Lock, holding
 from foundation.messages import Message, Refusal
-from foundation.uploads import MOST_ATTEMPTS
+from foundation.uploads import MOST_ATTEMPTS, PASSING_FAULTS
 from guarantee_fund.forms import RecalculationForm
 from taswiya.verification import verify
 from taswiya.web.models import Job
@@ -72,6 +72,8 @@ def _attempt(job: Job, progress: Callable[[float], object]) -> tuple[str, Notes]
             return Job.Status.DONE, WORK[job.kind].run(job, progress)
     except Refusal as refusal:
         return Job.Status.REFUSED, [("bad", refusal.message)]
+    except PASSING_FAULTS:
+        raise  # The job stays unfinished, so the next tick starts it over.
     except Exception:
         log.exception("Job %s failed", job.pk)
     fault = Message("job_failed", "The work stopped on a fault in the system. See the worker's log.")

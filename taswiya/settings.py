@@ -55,6 +55,7 @@ MIDDLEWARE = [
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.locale.LocaleMiddleware",
     "taswiya.rest.errors.one_error_shape",
+    "foundation.web.charsets.refuse_odd_charsets",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
@@ -65,6 +66,7 @@ MIDDLEWARE = [
     "taswiya.middleware.KeepReadersReading",
     "taswiya.middleware.use_market_time",
     "taswiya.web.once.OneUseForms",
+    "foundation.web.snapshots.OneSnapshot",
     "taswiya.rest.idempotency.IdempotencyMiddleware",
 ]
 ROOT_URLCONF = "taswiya.urls"
@@ -128,7 +130,7 @@ CELERY_TASK_IGNORE_RESULT = True
 CELERY_WORKER_PREFETCH_MULTIPLIER = 1
 CELERY_WORKER_MAX_MEMORY_PER_CHILD = 400_000  # In KiB. A process is renewed after a large load.
 CELERY_WORKER_ENABLE_REMOTE_CONTROL = False
-CELERY_BEAT_SCHEDULER = "celery.beat:Scheduler"
+CELERY_BEAT_SCHEDULER = "taswiya.beat:Scheduler"
 CELERY_BEAT_SCHEDULE = {"tick": {"task": "taswiya.tasks.tick", "schedule": environment.tick_seconds()}}
 
 LOGGING = {

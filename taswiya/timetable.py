@@ -10,7 +10,7 @@ from django.db import transaction
 
 from foundation.alerts import clear_alert, open_alerts, raise_alert
 from foundation.calendar import days_between
-from foundation.locks import Lock, holding
+from foundation.locks import Lock, holding, try_lock
 from foundation.market import present, the_market
 from foundation.messages import Message, Refusal
 from foundation.models import Market
@@ -127,8 +127,7 @@ def _run(due: Due, outcome: Outcome) -> bool:
             return True
     except Exception as error:
         log.exception("The step %s of %s failed", due.step.name, due.day)
-        kind = type(error).__name__
-        _alert(due, Message("step_failed", "A fault in the system stopped it ({kind}). See the log.", kind=kind))
+        _alert_of_fault(due, type(error).__name__)
         return False
     if not due.step.is_routine:
         outcome.ran.append(due)
@@ -159,6 +158,13 @@ def _hold(due: Due, refusal: Refusal, outcome: Outcome) -> None:
             keep_up()
             outcome.told += [(present(the_market()), message) for message in said]
     outcome.alerted.add(due.alert_key)
+
+
+@transaction.atomic
+def _alert_of_fault(due: Due, kind: str) -> None:
+    """A lost connection takes the lock with it. Another process may then run the step, and never clear this alert."""
+    if try_lock(Lock.TIMETABLE) and not StepRun.objects.filter(**due.record).exists():
+        _alert(due, Message("step_failed", "A fault in the system stopped it ({kind}). See the log.", kind=kind))
 
 
 def _alert(due: Due, cause: Message) -> None:
