@@ -20,9 +20,9 @@ from taswiya.timetable import first_not_run
 
 
 def is_ticking(market: Market | None) -> bool:
-    return bool(
-        market and market.last_tick and timezone.now() - market.last_tick < timedelta(seconds=3 * tick_seconds())
-    )
+    """A tick far in the future says nothing of beat: the clock has stepped back since."""
+    silence = timedelta(seconds=3 * tick_seconds())
+    return bool(market and market.last_tick and abs(timezone.now() - market.last_tick) < silence)
 
 
 def _redis(market: Market, now: datetime) -> str:

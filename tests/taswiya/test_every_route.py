@@ -14,6 +14,7 @@ from django.urls.resolvers import RoutePattern
 
 from brokers.access.roles import MEMBERS_ROLES, Role
 from foundation.bulk import run_sql
+from foundation.locks import TURNS
 from taswiya.catalogue import ACTIONS, REPORTS
 from taswiya.web.approvals.access import actions_open_to
 from tests.market import TODAY
@@ -106,7 +107,10 @@ def test_every_route_with_every_role(busy):
         is_thorough = role == Role.MEMBER_ADMIN
         own = (address for address in (everything if is_thorough else some) if not address.startswith(other_door))
         for index, address in enumerate(own):
+            turn = run_sql(f"SELECT last_value FROM {TURNS}")
             responses = [client.get(address, headers={"Accept-Language": "ar" if index % 2 else "en"})]
+            # A GET reads one snapshot, which would be stale by the time that it had the records' lock.
+            assert run_sql(f"SELECT last_value FROM {TURNS}") == turn, (role, address)
             if "?" not in address and not PERSONAL.fullmatch(address) and (client.user.is_read_only or is_thorough):
                 responses.append(posted(client, address))
                 assert not client.user.is_read_only or responses[1].status_code in (403, 405), (role, address)
