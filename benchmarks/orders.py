@@ -57,6 +57,8 @@ def orders_of(code: str) -> Iterator[Order]:
 def baseline(bench: Bench, total: int) -> float:
     with bench.connect() as database:
         database.autocommit = True
+        database.execute("VACUUM ANALYZE")  # Or the server would tidy up after the last run during this one.
+        database.execute("CHECKPOINT")
         database.execute(
             "CREATE TABLE plain (id text PRIMARY KEY, symbol text, side text, quantity int, price numeric)"
         )

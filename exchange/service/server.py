@@ -104,7 +104,9 @@ class Server:
             self._next_chores = now + 0.5
             self._do_chores(now)
         venue.commit(overlaps=True)
-        lease = LONGEST_LEASE_SECONDS if venue.pipeline.is_busy and venue.pipeline.is_alone else LEASE_SECONDS
+        # A rehearsal's clock is moved without the lock, and read only on taking it.
+        may_stay = venue.pipeline.is_busy and venue.pipeline.is_alone and not venue.rehearses
+        lease = LONGEST_LEASE_SECONDS if may_stay else LEASE_SECONDS
         if self._leased_at and (not has_work or time.monotonic() - self._leased_at > lease):
             self._let_go()
 
