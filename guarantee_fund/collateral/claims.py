@@ -120,7 +120,10 @@ def _claim(
         return None
     has_deadline = not on_admission and not (old and old.days is None)
     days = clock.rules.value(f"claim.{kind}_days", clock.today) if has_deadline else None
-    posted_on = old.posted_on if old and old.required == required else clock.today
+    posted_on = clock.today
+    if old and old.required == required and has_deadline:
+        # More is lacking of the same requirement, so the deadline stays, whatever the rule has since become.
+        posted_on, days = old.posted_on, old.days
     claim = Claim.objects.create(
         member=member,
         kind=kind,

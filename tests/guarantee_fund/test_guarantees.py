@@ -1,3 +1,4 @@
+import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
 from tests.fund import refused
@@ -81,3 +82,17 @@ def test_a_guarantee_is_not_given_back_against_one_that_is_about_to_expire(fund)
     fund.lodge("A", "50000", expires_on="2025-01-03")
     with refused("below_requirement"):
         fund.act("release_guarantee", guarantee=old, reason="Asked")
+
+
+@pytest.mark.parametrize("days", ["2", "20"])
+def test_a_second_expiry_keeps_the_open_claims_deadline_when_the_rule_has_changed(fund, days):
+    fund.lodge("A", "30000", expires_on="2025-02-10")
+    fund.act("replace_guarantee", guarantee=fund.guarantee("A"), **OTHER, amount="50000", expires_on="2025-02-03")
+    fund.run_until("2025-02-04 00:00")
+    assert fund.claims() == [("A", "guarantee", "20000.000", "2025-02-18", "20000.000")]
+    fund.set_rule("claim.guarantee_days", days, "2025-02-05")
+
+    fund.run_until("2025-02-11 17:00")
+
+    assert fund.claims("amount", "due_on", "status")[-1] == ("50000.000", "2025-02-18", "open")
+    assert fund.standing("A") == "active"
