@@ -9,7 +9,7 @@ from tests.simulation.story import Story
 from tests.simulation.system import System
 
 
-@dataclass
+@dataclass(eq=False)
 class Disagreement(Exception):
     """`day` counts business days from 1. `events` are that day's."""
 

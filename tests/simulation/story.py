@@ -12,10 +12,9 @@ from tests.simulation.model.market import Model
 BROKERS, CUSTODIAN, SOUND, SYMBOLS = "ABDE", "C", "A", "XYZ"
 # Each is shortly before a recalculation, so that a short run meets one.
 STARTS = (date(2024, 11, 26), date(2024, 12, 29), date(2025, 3, 26), date(2025, 12, 28))
-NEVER = date(2040, 1, 1)
+NEVER, PLENTY = date(2040, 1, 1), 20_000_000
 # Accounts 1, and 7 at the custodian, never run out. The thin ones sell short or resell, one sale at a time.
 THIN = ("2", "3", "4")
-CUSTODY = {"buy": "5", "sell": "7"}
 RULES = {
     "settlement.period": (2, 3),
     "custody.silence_accepts": ("no", "yes"),
@@ -69,10 +68,8 @@ class Story:
         soon = self.start + timedelta(days=self.dice.randint(2, self.dice.choice((8, 60))))
         guarantees = {code: (Decimal(50_000), NEVER) for code in BROKERS + CUSTODIAN}
         guarantees |= {code: (Decimal(50_000), soon) for code in self.dice.sample(BROKERS, 2)}
-        holdings = {
-            (f"{code}/1", symbol): 20_000_000 + self.dice.randint(0, 99) for code in BROKERS for symbol in SYMBOLS
-        }
-        holdings |= {(f"{CUSTODIAN}/7", symbol): 20_000_001 for symbol in SYMBOLS}
+        holdings = {(f"{code}/1", symbol): PLENTY + self.dice.randint(0, 99) for code in BROKERS for symbol in SYMBOLS}
+        holdings |= {(f"{CUSTODIAN}/7", symbol): PLENTY + 1 for symbol in SYMBOLS}
         holdings |= {(f"{code}/house", "X"): self.dice.randint(1000, 9000) for code in BROKERS + CUSTODIAN}
         closes = {symbol: self.dice.randint(150, 250) * TICK for symbol in SYMBOLS}
         return {"start": self.start, "cash": cash, "guarantees": guarantees, "closes": closes, "holdings": holdings}
@@ -226,9 +223,8 @@ class Story:
             if (owed := -funding[code] - member.paid_in) <= 0 or not day:
                 continue
             habits = ("nothing", "nothing", "part", "a fils short", "late", "reversed", "too much")
-            habit = (
-                self.dice.choice(habits) if code != SOUND and self.trouble(0.8 if owed > 400_000 else 0.4) else "all"
-            )
+            fails = code != SOUND and self.trouble(0.8 if owed > 400_000 else 0.4)
+            habit = self.dice.choice(habits) if fails else "all"
             amounts = {"part": self.part_of(owed), "a fils short": owed - Decimal("0.001"), "too much": owed + 77}
             line = code, amounts.get(habit, owed), "settlement", day
             if habit == "late":
@@ -272,9 +268,8 @@ class Story:
                 lines.append((code, amount, "default", None))
             elif "cash" in member.claims and self.chance(0.4):
                 lacking = self.model.lacking(member, "cash")
-                lines.append(
-                    (code, self.dice.choice((lacking, lacking + 900, self.part_of(lacking))), "contribution", None)
-                )
+                amount = self.dice.choice((lacking, lacking + 900, self.part_of(lacking)))
+                lines.append((code, amount, "contribution", None))
             if (fees := self.model.unpaid_fees(member)) and self.chance(0.2):
                 lines.append((code, self.dice.choice((fees, fees, self.part_of(fees))), "fees", None))
         yield from self.bank_tells(lines)
@@ -337,9 +332,8 @@ class Story:
         offers, brokers = {}, self.active_brokers()
         for each in (each for each in self.model.buy_ins if each.wanted and brokers):
             for _ in range(self.dice.choice((0, 1, 2, 3))):
-                price = self.near_close(each.sale.symbol, 30) * (
-                    40 if self.chance(0.15, "an offer is too dear to take") else 1
-                )
+                price = self.near_close(each.sale.symbol, 30)
+                price *= 40 if self.chance(0.15, "an offer is too dear to take") else 1
                 units = self.dice.choice((each.wanted, self.dice.randint(1, each.wanted)))
                 offers[each.sale.symbol, f"{self.dice.choice(brokers)}/1", units, price] = None
         if offers:
@@ -357,30 +351,22 @@ class Story:
     def run_corporate_actions(self):
         model = self.model
         for symbol, action in list(model.actions.items()):
-            if action.in_hand is None and (
-                self.is_troubled(symbol) or self.chance(0.1, "a corporate action is withdrawn")
-            ):
+            is_awaited = action.in_hand is None
+            if is_awaited and (self.is_troubled(symbol) or self.chance(0.1, "a corporate action is withdrawn")):
                 yield "withdraw_action", {"symbol": symbol}
-            elif action.dividend and action.in_hand is not None and not action.is_funded and self.chance(0.5):
+            elif action.dividend and not (is_awaited or action.is_funded) and self.chance(0.5):
                 yield "issuer_pays", {"symbol": symbol, "amount": action.cost}
         symbol = self.dice.choice(SYMBOLS)
-        if (
-            self.trouble(0.5)
-            and len(model.actions) < 2
-            and symbol not in model.actions
-            and not self.is_troubled(symbol)
-        ):
+        has_room = len(model.actions) < 2 and symbol not in model.actions
+        if self.trouble(0.5) and has_room and not self.is_troubled(symbol):
             ex_date = model.calendar.after(model.today, self.dice.randint(1, 3))
             yield "announce", {"symbol": symbol, "ex_date": ex_date, **self.action_terms(symbol, ex_date)}
 
     def action_terms(self, symbol, ex_date):
         if self.chance(0.3):
             dividend = Decimal(self.dice.randint(1000, 9999)) / 100_000
-            return {
-                "kind": "dividend",
-                "dividend": dividend,
-                "pay_date": self.model.calendar.after(ex_date, self.dice.randint(1, 3)),
-            }
+            pay_date = self.model.calendar.after(ex_date, self.dice.randint(1, 3))
+            return {"kind": "dividend", "dividend": dividend, "pay_date": pay_date}
         if self.model.closes[symbol] < Decimal("1.9"):
             return {"kind": "reduction", "ratio": self.dice.choice((Fraction(2, 3), Fraction(4, 5)))}
         kind, ratio = self.dice.choice((("bonus", Fraction(8, 7)), ("split", Fraction(3, 2))))

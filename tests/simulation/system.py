@@ -228,9 +228,8 @@ class System:
 
     def cancel_deficit(self, day, number, by_the_board, compensates):
         buy_in = BuyIn.objects.get(sale__day__date=day, sale__number=number)
-        self.act(
-            "cancel_deficit", buy_in=buy_in.pk, reason="No offers", **{"decision": "Board 3"} if by_the_board else {}
-        )
+        decision = {"decision": "Board 3"} if by_the_board else {}
+        self.act("cancel_deficit", buy_in=buy_in.pk, reason="No offers", **decision)
         if compensates:
             cancellation = Cancellation.objects.get(buy_in=buy_in).pk
             self.act("request_compensation", cancellation=cancellation, grounds="The client lost a rise")
@@ -271,9 +270,8 @@ class System:
             yield ("called", row["member"]), Decimal(row["outstanding"])
         for day, number, wanted in BuyIn.objects.values_list("sale__day__date", "sale__number", "wanted"):
             yield ("units wanted", day, number), wanted
-        for *key, amount in Payout.objects.filter(date__gte=since).values_list(
-            "date", "book", "member__code", "amount"
-        ):
+        payouts = Payout.objects.filter(date__gte=since)
+        for *key, amount in payouts.values_list("date", "book", "member__code", "amount"):
             yield ("payout", *key), amount
         codes = {pk: code for code, pk in self.ids.items()}
         names = {"member": "paid in", "withheld": "withheld", "delay_charges": "delay charges paid"}

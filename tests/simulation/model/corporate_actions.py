@@ -77,8 +77,8 @@ class CorporateActions(Deficits):
                 symbol, ratio = action.symbol, action.ratio
                 action.in_hand = Counter({key[0]: units for key, units in self.units.items() if key[1] == symbol})
                 action.contracts = [each for each in self.unfinished if each.symbol == symbol]
-                for each in (*action.contracts, *(each for each in self.last_settled if each.symbol == symbol)):
-                    each.scale = ratio
+                for each in {*action.contracts, *(each for each in self.last_settled if each.symbol == symbol)}:
+                    each.scale *= ratio
                 close = (self.closes[symbol] - action.dividend) * ratio.denominator / ratio.numerator
                 self.closes[symbol] = half_up(close, TICK)
                 for key in [key for key in self.restricted if key[1] == symbol]:

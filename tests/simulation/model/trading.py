@@ -42,9 +42,8 @@ class Trading(Books):
                 number = 1 + sum(each.number.startswith("M") for each in self.days.get(self.today, ()))
                 self._add(Contract(f"M{number}", self.today, symbol, units, other.price, seller, buyer))
                 self.note("orders match")
-        self.book = [
-            each for each in (*self.book, Order(name, account, side, symbol, quantity, price)) if each.quantity
-        ]
+        self.book.append(Order(name, account, side, symbol, quantity, price))
+        self.book = [each for each in self.book if each.quantity]
 
     def _refuse(self, name, why):
         self.answers[name] = "refused"
