@@ -36,14 +36,14 @@ BUGS = (
     ),
     Bug(
         "The guarantee is called before the cash contribution is used",
-        757,
+        479,
         "guarantee_fund.defaults.waterfall:waterfall",
         "from_cash = min(unpaid, cash)",
         "from_cash = min(max(unpaid - guarantee, Decimal()), cash)",
     ),
     Bug(
         "Securities taken are rounded down",
-        757,
+        782,
         "guarantee_fund.defaults.waterfall:units_to_take",
         "math.ceil",
         "math.floor",

@@ -110,7 +110,7 @@ class Defaults(Collateral):
                     repayment.shares.append((case, part, share, self.today))
                     self._apply(*repayment.shares[-1])
         self.pay_out("fund", member.code, amount)
-        self.note("money beyond a debt is paid back", amount and repayment.shares)
+        self.note("money beyond a debt is paid back", amount)
         return None if amount else repayment
 
     def _apply(self, case, part, share, day):

@@ -105,10 +105,14 @@ class Deficits(Defaults):
         self.note("a deficit is cancelled")
         self.review_standing()
         if compensates:
-            # Like any payout, it is first set against the buyer's own debt.
             amount = min(MOST_COMPENSATION, half_up(buy_in.cancelled * self.closes[sale.symbol] * COMPENSATION_RATE))
-            self.recover(self.members[sale.payer], amount)
+            buyer = self.members[sale.payer]
+            is_debtor, buyer.repayment = bool(self.open_cases(buyer)), None
             self.open_case(self.members[sale.payee], amount, is_deficit=True)
+            if is_debtor:
+                self.recover(buyer, amount)
+            else:
+                self.pay_out("fund", sale.payer, amount)
             self.note("a buyer is compensated")
 
     def deliver_buy_ins(self):
