@@ -40,7 +40,7 @@ def test_a_step_is_overdue_after_a_quarter_of_an_hour_be_it_unreached_or_held(cy
 
 def test_a_silent_beat_fails_the_strict_check_and_leaves_the_pages_up(cycle):
     probe = Client(SERVER_NAME="10.0.0.7")
-    for silence, is_well in ((170, True), (181, False)):
+    for silence, is_well in ((-200, False), (170, True), (181, False)):
         Market.objects.update(last_tick=timezone.now() - timedelta(seconds=silence))
         assert (probe.get("/healthz").status_code, probe.get("/healthz/all").json()["scheduler"]) == (200, is_well)
     assert probe.get("/healthz/all").status_code == 503
