@@ -32,12 +32,13 @@ from guarantee_fund.defaults.review import review_member
 from guarantee_fund.defaults.statement import open_defaults, statement_of
 from guarantee_fund.models import Liquidation
 from guarantee_fund.rates import at_home, enough_for
+from settlement.bank.models import BankLine
 from settlement.bank.transfers import order_transfer
 from settlement.cycle.closing import finalise_days
 from settlement.cycle.cut_off import next_settlement, settle
 from settlement.cycle.funding import Funding, fundings
 from settlement.cycle.schedule import Clock
-from settlement.models import Adjustment, BankLine, Settlement, TradeDay
+from settlement.models import Adjustment, Settlement, TradeDay
 
 
 @dataclass(frozen=True)

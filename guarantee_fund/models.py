@@ -9,7 +9,8 @@ from foundation.schema import amount_field, append_only, never_deleted
 from guarantee_fund.buy_ins import models as buy_ins  # noqa: F401 Django finds their models here.
 from guarantee_fund.defaults import models as defaults  # noqa: F401
 from guarantee_fund.risk import models as risk  # noqa: F401
-from settlement.models import BankLine, Invoice, Payout
+from settlement.bank.models import BankLine, Payout
+from settlement.billing.models import Invoice
 
 
 class Requirement(models.Model):

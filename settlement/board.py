@@ -9,9 +9,10 @@ from django.db.models import Count, Q
 from django.utils.translation import gettext_lazy as _
 
 from foundation.money import Money
+from settlement.bank.models import BankLine, Payout
 from settlement.cycle.funding import Funding, fundings
 from settlement.cycle.schedule import Clock
-from settlement.models import BankLine, HeldSale, Payout, TradeDay
+from settlement.models import HeldSale, TradeDay
 from settlement.trade_days import trading_days
 from trading.models import Contract, Decision
 

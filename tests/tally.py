@@ -10,7 +10,8 @@ from datetime import timedelta
 from decimal import ROUND_HALF_UP, Decimal
 
 from guarantee_fund.buy_ins.models import BuyIn, Fill
-from settlement.models import HeldSale, Payout, Settlement, Transfer
+from settlement.bank.models import Payout, Transfer
+from settlement.models import HeldSale, Settlement
 
 RATES = {"JOD": Decimal(1), "USD": Decimal("0.709")}
 CURRENCIES = {"X": "JOD", "Y": "JOD", "U": "USD"}

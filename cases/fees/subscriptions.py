@@ -17,8 +17,8 @@ from foundation.locks import Lock, lock
 from foundation.messages import Message, Refusal
 from foundation.money import Money, plain
 from settlement.billing.invoices import Charge, issue_invoice
+from settlement.billing.models import Invoice
 from settlement.cycle.schedule import Clock
-from settlement.models import Invoice
 
 Fee = Exemption.Fee
 

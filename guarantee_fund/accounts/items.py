@@ -15,8 +15,8 @@ from foundation.models import Book
 from foundation.money import Money
 from guarantee_fund.collateral.cover import check_fund_can_pay, check_fund_is_open
 from guarantee_fund.models import FundItem
+from settlement.bank.models import BankLine
 from settlement.cycle.schedule import Clock
-from settlement.models import BankLine
 
 _LABELS = {
     "revenue": translatable("Revenue"),

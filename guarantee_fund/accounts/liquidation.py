@@ -28,9 +28,10 @@ from guarantee_fund.defaults.models import Resale
 from guarantee_fund.defaults.statement import open_defaults
 from guarantee_fund.membership.leaving import give_back
 from guarantee_fund.models import Claim, Guarantee, Liquidation, Refund
+from settlement.bank.models import BankLine
 from settlement.cycle.funding import pending_adjustments
 from settlement.cycle.holdings_check import undelivered
-from settlement.models import BankLine, TradeDay
+from settlement.models import TradeDay
 
 # What belongs to the members together. Delay charges are shared only here.
 _RESERVES = (*INCOME, Head.RETAINED, Head.DELAY_CHARGES)

@@ -19,10 +19,10 @@ from guarantee_fund.collateral.claims import outstanding
 from guarantee_fund.collateral.cover import Cover
 from guarantee_fund.defaults.records import charge_claims
 from guarantee_fund.models import Claim, Guarantee, Refund, Requirement
+from settlement.bank.models import Payout
 from settlement.bank.records import PAYOUT_STATUS, payout_remedies
 from settlement.billing.invoices import bills
 from settlement.cycle.schedule import Clock
-from settlement.models import Payout
 
 
 def cover_for(selection: Selection) -> Cover:

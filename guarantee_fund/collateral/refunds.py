@@ -24,9 +24,9 @@ from guarantee_fund.collateral.cover import (
 )
 from guarantee_fund.membership.obligations import debts_of
 from guarantee_fund.models import Refund
+from settlement.bank.models import Payout
 from settlement.bank.payouts import new_payout
 from settlement.cycle.schedule import Clock
-from settlement.models import Payout
 
 
 def surplus_of(member: Member, cover: Cover, *, besides: Refund | None = None) -> Money:

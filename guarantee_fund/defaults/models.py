@@ -9,7 +9,7 @@ from depository.models import Account, Restriction, Security
 from foundation.money import Money
 from foundation.schema import amount_field, append_only, never_deleted, price_field
 from guarantee_fund.defaults import repayment
-from settlement.models import BankLine
+from settlement.bank.models import BankLine
 
 
 class Default(models.Model):

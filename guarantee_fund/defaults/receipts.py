@@ -16,10 +16,11 @@ from guarantee_fund.defaults.statement import open_defaults, statement_of
 from guarantee_fund.rates import at_home, enough_for
 from guarantee_fund.timeline import note
 from settlement.bank.lines import send_to_queue
+from settlement.bank.models import BankLine
 from settlement.bank.transfers import into_settlement_account, order_transfer
 from settlement.cycle.funding import fundings, unspent_lines
 from settlement.cycle.schedule import Clock
-from settlement.models import BankLine, TradeDay
+from settlement.models import TradeDay
 
 Purpose = BankLine.Purpose
 

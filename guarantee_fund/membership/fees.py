@@ -8,8 +8,8 @@ from foundation.cash import Head
 from foundation.messages import Message
 from foundation.money import Money
 from settlement.billing.invoices import Charge, issue_invoice
+from settlement.billing.models import Invoice
 from settlement.cycle.schedule import Clock
-from settlement.models import Invoice
 
 
 def _bill(member: Member, key: str, topic: str, title: Message, clock: Clock, by: Actor) -> Invoice | None:

@@ -9,7 +9,7 @@ from foundation.audit import Actor
 from foundation.locks import Lock, lock
 from foundation.messages import Message, Refusal
 from foundation.models import Book
-from settlement.models import BankAccount
+from settlement.bank.models import BankAccount
 
 BOOK_NAMES = {
     Book.SETTLEMENT.value: Message("book", "the Settlement Account"),

@@ -16,9 +16,9 @@ from settlement.bank.accounts import account_of, identify
 from settlement.bank.advices import Advice, Item, money_at
 from settlement.bank.lines import TABLE, book_line, book_of, leave
 from settlement.bank.matching import Matcher
+from settlement.bank.models import BankLine, Statement
 from settlement.bank.references import references_in
 from settlement.bank.twins import KnownLines, mark_of
-from settlement.models import BankLine, Statement
 
 FAR = 60 * DAY
 

@@ -8,9 +8,9 @@ from foundation.messages import Message
 from foundation.models import Book
 from settlement.bank import payouts, references
 from settlement.bank.accounts import account_of, how_to_pay
+from settlement.bank.models import BankLine, Instruction, Payout
 from settlement.bank.references import references_in
 from settlement.bank.transfers import show_transfer
-from settlement.models import BankLine, Instruction, Payout
 
 Purpose, Outcome = BankLine.Purpose, BankLine.Outcome
 

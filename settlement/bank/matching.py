@@ -9,8 +9,8 @@ from foundation.models import Book
 from settlement.bank import references
 from settlement.bank.accounts import BOOK_NAMES, compact
 from settlement.bank.lines import book_of, leave
+from settlement.bank.models import BankLine
 from settlement.bank.references import Reference, references_in
-from settlement.models import BankLine
 
 Purpose, Outcome = BankLine.Purpose, BankLine.Outcome
 

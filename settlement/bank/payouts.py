@@ -20,11 +20,11 @@ from foundation.models import Outgoing
 from foundation.money import Money
 from settlement.bank.accounts import account_of
 from settlement.bank.advices import Reply
+from settlement.bank.models import BankLine, Instruction, Payout
 from settlement.bank.references import PAYOUT, references_in
 from settlement.bank.transfers import take_answer, transfer_in
 from settlement.cycle.schedule import Clock
 from settlement.documents.pacs009 import credit_transfers
-from settlement.models import BankLine, Instruction, Payout
 
 Status = Payout.Status
 

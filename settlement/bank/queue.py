@@ -14,8 +14,8 @@ from foundation.messages import Message, Refusal, translatable
 from settlement.bank import payouts
 from settlement.bank.lines import HEADS, TABLE, at_bank, book_of, other_side, settle_payout
 from settlement.bank.matching import why_not
+from settlement.bank.models import BankLine
 from settlement.bank.transfers import show_transfer
-from settlement.models import BankLine
 
 Outcome = BankLine.Outcome
 

@@ -14,10 +14,10 @@ from foundation.messages import Message, joined
 from foundation.models import Book
 from foundation.money import Money
 from foundation.reports import Selection
+from settlement.bank.models import BankAccount, BankLine, Payout, Transfer
 from settlement.bank.queue import is_movable
 from settlement.bank.references import FEES, TRANSFER, Reference
 from settlement.billing.invoices import Bill, bills
-from settlement.models import BankAccount, BankLine, Payout, Transfer
 from settlement.records import SETTLEMENT_DATE
 
 

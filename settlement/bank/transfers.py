@@ -11,10 +11,10 @@ from foundation.models import Book, Outgoing
 from foundation.money import Money
 from settlement.bank.accounts import account_of
 from settlement.bank.advices import Reply
+from settlement.bank.models import BankLine, Payout, Transfer
 from settlement.bank.references import TRANSFER, Reference, references_in
 from settlement.cycle.schedule import Clock
 from settlement.documents.pacs009 import own_transfer
-from settlement.models import BankLine, Payout, Transfer
 
 
 def order_transfer(to_book: str, amount: Money, at_home: Money, clock: Clock) -> None:

@@ -5,7 +5,7 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable
 from typing import Any
 
-from settlement.models import BankLine
+from settlement.bank.models import BankLine
 
 STATEMENTS = {"camt.053", "mt940"}
 

@@ -19,7 +19,7 @@ from foundation.money import Money
 from foundation.rules import Rules
 from settlement.bank.accounts import account_of, how_to_pay
 from settlement.bank.references import FEES, Reference
-from settlement.models import Invoice
+from settlement.billing.models import Invoice
 
 
 @dataclass(frozen=True)

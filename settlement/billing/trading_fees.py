@@ -18,7 +18,8 @@ from foundation.money import Money, plain
 from foundation.rulebook import definition_of
 from foundation.rules import Rules
 from settlement.billing.invoices import Charge, issue_invoice
-from settlement.models import BilledDay, TradeDay
+from settlement.billing.models import BilledDay
+from settlement.models import TradeDay
 
 _PAYEES = {"center": Head.REVENUE, "exchange": Head.EXCHANGE, "commission": Head.COMMISSION}
 _TURNOVER = """

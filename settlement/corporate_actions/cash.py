@@ -19,6 +19,7 @@ from foundation.models import Book
 from settlement.bank import references
 from settlement.bank.accounts import account_of, how_to_pay
 from settlement.bank.lines import other_side
+from settlement.bank.models import BankLine, Payout
 from settlement.bank.payouts import new_payout
 from settlement.bank.queue import is_movable
 from settlement.corporate_actions.announcing import find_action
@@ -27,7 +28,6 @@ from settlement.corporate_actions.models import CorporateAction
 from settlement.corporate_actions.terms import cash_for
 from settlement.corporate_actions.wording import named
 from settlement.cycle.schedule import Clock
-from settlement.models import BankLine, Payout
 
 HEAD = Head.ISSUERS
 

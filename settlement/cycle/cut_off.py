@@ -16,6 +16,7 @@ from foundation.locks import Lock, lock
 from foundation.messages import Message, Refusal, listing
 from foundation.models import Book
 from foundation.money import Money
+from settlement.bank.models import BankLine, Payout
 from settlement.bank.payouts import new_payout
 from settlement.bank.transfers import into_settlement_account
 from settlement.corporate_actions.review import review_actions
@@ -24,7 +25,7 @@ from settlement.cycle.funding import Funding, Standing, fundings, left_over_sale
 from settlement.cycle.holdings_check import check_sales, check_what_moved, securities_held_back, undelivered
 from settlement.cycle.schedule import Clock
 from settlement.documents.confirmations import queue_confirmations
-from settlement.models import Adjustment, BankLine, HeldSale, Part, Payout, Position, Settlement, TradeDay
+from settlement.models import Adjustment, HeldSale, Part, Position, Settlement, TradeDay
 
 POSITION_PARTS = ("net", "adjusted", "withheld", "released", "paid", "covered", "kept", "set_off")
 

@@ -9,10 +9,11 @@ from django.db.models import F, QuerySet, Sum
 
 from brokers.models import Member
 from foundation.money import Money
+from settlement.bank.models import BankLine
 from settlement.bank.references import settlement_reference
 from settlement.cycle.allocation import Payment, payments_that_count, payments_to_borrow
 from settlement.cycle.holdings_check import undelivered
-from settlement.models import Adjustment, BankLine, HeldSale, Net, Position, Settlement, TradeDay
+from settlement.models import Adjustment, HeldSale, Net, Position, Settlement, TradeDay
 
 Key = tuple[int, str]
 """A member's id and a currency."""

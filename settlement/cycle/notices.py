@@ -8,9 +8,10 @@ from brokers.standing import suspensions_on
 from foundation.messages import Message
 from foundation.models import Book
 from settlement.bank.accounts import account_of, how_to_pay
+from settlement.bank.models import BankAccount
 from settlement.cycle.funding import ZERO, Funding, Standing, fundings
 from settlement.cycle.schedule import Clock, when
-from settlement.models import BankAccount, TradeDay
+from settlement.models import TradeDay
 
 _HELD = Message("held_for_default", "You are in default, so it is first set against what you owe the Fund.")
 

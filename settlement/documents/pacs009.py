@@ -5,9 +5,9 @@ from datetime import date, datetime
 from uuid import UUID
 
 from foundation.money import Money
+from settlement.bank.models import BankAccount, Instruction, Transfer
 from settlement.bank.references import PAYOUT, TRANSFER, Reference
 from settlement.documents.iso import Tree, document
-from settlement.models import BankAccount, Instruction, Transfer
 
 _PAYERS = {"settlement": "Settlement Account", "fund": "Settlement Guarantee Fund", "center": "Securities Depository"}
 

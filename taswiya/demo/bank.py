@@ -11,12 +11,13 @@ from guarantee_fund.buy_ins import offers_file
 from guarantee_fund.buy_ins.calls import open_calls
 from guarantee_fund.buy_ins.models import Offer
 from settlement.bank import files
+from settlement.bank.models import Instruction, Payout, Transfer
 from settlement.bank.references import PAYOUT, TRANSFER, Reference
 from settlement.cycle.custody import answer, custody_sides
 from settlement.cycle.funding import fundings
 from settlement.cycle.schedule import Clock
 from settlement.documents.iso import Tree, document
-from settlement.models import Instruction, Payout, TradeDay, Transfer
+from settlement.models import TradeDay
 from taswiya.demo import cast
 from taswiya.demo.files import as_csv
 from taswiya.demo.trading import DEMO, failing_day, load_generated

@@ -16,7 +16,7 @@ from foundation.bulk import run_sql
 from foundation.models import Market, Outgoing, Proposal
 from foundation.uploads import waiting_uploads
 from guarantee_fund.defaults.statement import open_defaults
-from settlement.models import Payout
+from settlement.bank.models import Payout
 from taswiya.backups.models import Backup
 from taswiya.jobs import waiting_jobs
 from taswiya.models import HeldStep

@@ -18,8 +18,8 @@ from foundation.models import CashEntry
 from foundation.money import Money
 from foundation.reports import Selection
 from guarantee_fund.collateral.records import CONTRIBUTIONS, FUND_PAYOUTS
+from settlement.bank.models import BankLine
 from settlement.bank.records import BANK_LINES, INVOICES, PAYOUTS
-from settlement.models import BankLine
 from settlement.obligations import nets, obligation
 from settlement.records import SETTLEMENT_DATE, SETTLEMENTS, TRADE_DATE
 

@@ -25,8 +25,9 @@ from guarantee_fund.models import Claim
 from guarantee_fund.risk.models import Advance, ExposureAlert, StressRun, Study
 from guarantee_fund.risk.studies import changes_in_words
 from settlement import board
+from settlement.bank.models import BankLine, Payout
 from settlement.cycle.schedule import Clock, when
-from settlement.models import BankLine, HeldSale, Payout
+from settlement.models import HeldSale
 from taswiya.web.approvals.access import may_decide
 from taswiya.web.models import Job
 

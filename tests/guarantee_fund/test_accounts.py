@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from foundation.money import Money
 from guarantee_fund.accounts.sharing import shares_of
 from guarantee_fund.accounts.year_end import close_year
-from settlement.models import BankLine
+from settlement.bank.models import BankLine
 from tests.cycle import OURS
 from tests.fund import Fund, refused
 from tests.market import OPERATOR, dinars

@@ -9,7 +9,7 @@ from foundation.language import say
 from foundation.messages import Refusal
 from foundation.models import Proposal
 from foundation.uploads import waiting_uploads
-from settlement.models import BankLine
+from settlement.bank.models import BankLine
 from taswiya.tasks import load_upload
 from tests.cycle import IBANS, OURS, T1, T2, T3, Cycle, T
 from tests.market import errors, warnings

@@ -8,8 +8,8 @@ from decimal import Decimal
 import pytest
 
 from depository.models import Restriction, Security
+from settlement.bank.models import BankLine
 from settlement.corporate_actions.models import CorporateAction
-from settlement.models import BankLine
 from tests.cycle import T1, T2, T3, T4, T
 from tests.fund import refused
 from tests.market import errors

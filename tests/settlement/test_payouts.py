@@ -7,7 +7,7 @@ from lxml import etree
 
 from foundation.messages import Refusal
 from foundation.models import Outgoing
-from settlement.models import Payout
+from settlement.bank.models import Payout
 from tests.cycle import IBANS, OURS, T1, T2, T3, T
 from tests.market import errors
 from tests.settlement.bank_files import Line, camt053, camt054, pacs002

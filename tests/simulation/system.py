@@ -17,7 +17,7 @@ from foundation.rulebook import read_rulebook
 from guarantee_fund.buy_ins.models import BuyIn, Cancellation
 from guarantee_fund.defaults.models import Default, Resale
 from settlement.bank import references
-from settlement.models import Payout
+from settlement.bank.models import Payout
 from taswiya.catalogue import ACTIONS, REPORTS
 from tests.cycle import IBANS, OURS
 from tests.exchange.live import Live
