@@ -66,14 +66,14 @@ class _Price(PriceField):
         return super().clean(value) if self.required or str(value or "").strip() else None
 
 
-class _Tick(forms.BooleanField):
+class Tick(forms.BooleanField):
     """Django's own takes any word but “false” as a yes."""
 
     def __init__(self, **options: Any) -> None:
         super().__init__(widget=_Box(check_test=lambda value: str(value).lower() in _YES), **options)
 
     def to_python(self, value: Any) -> bool:
-        if (word := str(value or "").lower()) not in (*_YES, "", "no", "false"):
+        if (word := str(value or "").lower()) not in (*_YES, "", "no", "false", "off", "0"):
             raise forms.ValidationError(gettext("Enter yes or no."), code="invalid")
         return word in _YES
 
@@ -83,7 +83,7 @@ class _Box(forms.CheckboxInput):
         return data.get(name)
 
 
-_YES = ("yes", "on", "true")
+_YES = ("yes", "on", "true", "1")
 _line = partial(forms.CharField, max_length=200, validators=[check_visible])
 _text = partial(forms.CharField, max_length=10_000, validators=[check_visible], widget=forms.Textarea({"rows": 4}))
 
@@ -105,7 +105,7 @@ def _ahead(label: str, hint: str = "") -> Fact:
 
 
 def _tick(label: str) -> Fact:
-    return Fact(label, _Tick, choices={"yes": _("Yes")})
+    return Fact(label, Tick, choices={"yes": _("Yes")})
 
 
 def _labelled_symbol(*, label: Any, **options: Any) -> SymbolField:

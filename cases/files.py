@@ -1,6 +1,7 @@
 """A case with its entries, and what follows from them: facts, deadlines, and which step may come next."""
 
 from collections.abc import Iterator
+from copy import copy
 from dataclasses import dataclass, field
 from datetime import date
 
@@ -58,6 +59,12 @@ class File:
     def __init__(self, case: Case, clock: Clock) -> None:
         self.case, self.clock, self.kind = case, clock, procedures().kinds[case.kind]
         self.entries = list(case.entries.all())
+
+    def up_to(self, entry: Entry) -> "File":
+        """With nothing that came after this entry."""
+        earlier = copy(self)
+        earlier.entries = [each for each in self.entries if each.pk <= entry.pk]
+        return earlier
 
     def latest(self, *steps: str) -> Entry | None:
         return next((entry for entry in reversed(self.entries) if entry.step in steps), None)

@@ -31,7 +31,7 @@ def paragraphs_of(entry: Entry, file: File) -> list[Message]:
         party=file.case.party,
         article=cited(file.kind.steps[entry.step].article),
     )
-    begun = [due for due in map(file.due, file.kind.deadlines.values()) if due and due.since == entry]
+    begun = [due for due in map(file.up_to(entry).due, file.kind.deadlines.values()) if due and due.since == entry]
     notes = map(Message.from_json, entry.notes)
     return [heading, *in_words(file.stated_in(entry)), *notes, *(due.in_words for due in begun)]
 
@@ -64,6 +64,8 @@ def _tell_party(case: Case, subject: Message, paragraphs: Sequence[Message]) -> 
 def _announce(act: Act) -> None:
     case, step = act.case, act.step
     name = case.security.symbol if case.security else case.member.code if case.member else case.party
+    if trader := act.file.facts_of(OPEN).get("trader"):
+        name = f"{trader} ({name})"  # The member's code alone would read as a measure against the whole firm.
     subject = Message("case.announced", "{headline}: {name}", headline=Message("headline", step.headline), name=name)
     facts = act.file.facts_of(OPEN) | ({"price": act.known["price"]} if "price" in act.known else {}) | act.facts
     paragraphs = [

@@ -12,7 +12,7 @@ from brokers.models import Member, Notice, Suspension
 from brokers.notices import send_letter
 from brokers.standing import check_not_terminated
 from brokers.standing import suspend as suspend_member
-from cases.effects.membership import member_in, trader_in
+from cases.effects.membership import is_of_trader, member_in, terminate, trader_in
 from cases.facts import in_words, names_in
 from cases.files import Act
 from cases.models import Case, Measure
@@ -124,4 +124,26 @@ def lift_immediate(act: Act) -> None:
     end(bars_of(act.case, is_immediate=True).filter(lifted_on=None), act.today, by=act.in_public)
 
 
-EFFECTS = (check_short_suspension, suspend, suspend_at_once, check_measures, lift, lift_immediate)
+def exclude(act: Act) -> None:
+    """Trading stops at once (Qatar 2.5.6). The Fund's exit cannot be undone, so it waits for a final decision."""
+    earlier = list(bars_of(act.case).filter(lifted_on=None))
+    if is_of_trader(act):
+        terminate(act)
+    elif not member_in(act).terminated_on:
+        impose(act, None)
+        act.notes.append(
+            Message("excluded", "It may no longer trade. The Fund's exit begins when no appeal is left (Qatar 1.2.11).")
+        )
+    end(earlier, act.today, by=act.in_public)
+
+
+def end_exclusion(act: Act) -> None:
+    if not is_of_trader(act):
+        terminate(act)
+        lift(act)
+
+
+EFFECTS = (
+    *(check_short_suspension, suspend, suspend_at_once, check_measures, lift, lift_immediate),
+    *(exclude, end_exclusion),
+)

@@ -7,6 +7,7 @@ from django.db.models import QuerySet
 from brokers.members import check_code
 from brokers.models import Member, User
 from brokers.standing import check_not_terminated
+from cases.facts import label_of
 from cases.fees.subscriptions import bill_member
 from cases.files import Act, File, files_of
 from cases.models import Case
@@ -28,6 +29,10 @@ def trader_in(act: Act) -> Trader | None:
     """The individual whom the case is about, if it is not about the whole member."""
     name = (act.file.facts_of(OPEN) or act.stated).get("trader")
     return traders.find_trader(member_in(act), name) if name else None
+
+
+def is_of_trader(act: Act) -> bool:
+    return "trader" in act.file.facts_of(OPEN)
 
 
 def others_open(act: Act) -> list[File]:
@@ -136,12 +141,15 @@ def check_resignation(act: Act) -> None:
 
 
 def agree_date(act: Act) -> None:
+    if act.day("proposed_on") < act.today:
+        label = label_of("proposed_on")
+        raise Refusal("date_is_past", "“{label}” cannot be before {today}.", label=label, today=act.today)
     act.stated["effective_on"] = act.known["proposed_on"]
 
 
 def terminate(act: Act) -> None:
     """A member goes through the Fund's exit. Whoever has left already is left as they are."""
-    if "trader" in act.file.facts_of(OPEN):
+    if is_of_trader(act):
         _withdraw(act)
     elif not member_in(act).terminated_on:
         leaving.terminate(member_in(act), reference=act.grounds, by=act.in_public)
@@ -153,7 +161,7 @@ def restore(act: Act) -> None:
         return
     if member_in(act).terminated_on:
         act.notes.append(Message("no_revival", "A membership that has ended does not revive. The firm applies again."))
-    elif _named_trader(act).filter(user__is_active=True).exclude(withdrawn_on=None).exists():
+    elif is_of_trader(act) and _named_trader(act).filter(user__is_active=True).exclude(withdrawn_on=None).exists():
         approve_trader(act)
 
 

@@ -14,6 +14,7 @@ from brokers.access.administration import check_confirmed
 from brokers.models import User
 from cases import documents
 from cases.access import cases_seen_by, kinds_open_to, parts_of
+from cases.facts import Tick
 from cases.files import Facts, File
 from cases.forms import DECIDING
 from cases.models import Case, Document
@@ -84,7 +85,7 @@ class DocumentForm(forms.Form):
     item = forms.ChoiceField(label=_("Line of the checklist"), required=False)
     title = forms.CharField(label=_("Title"), required=False, max_length=200, validators=[check_visible])
     file = forms.FileField(label=_("File"), help_text=_("A PDF, PNG, JPEG or TIFF of up to 10 MiB."))
-    shared = forms.BooleanField(label=_("Let the party see it"), required=False)
+    shared = Tick(label=_("Let the party see it"), required=False)
 
     def __init__(self, user: User, file: File, *data: Any, **options: Any) -> None:
         super().__init__(*data, **options)

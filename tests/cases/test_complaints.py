@@ -56,6 +56,8 @@ def test_a_new_fact_shortens_a_suspension_and_the_register_starts_again_each_yea
     case = amman.open("complaint", "a", **COMPLAINT, discovered_on="2025-02-03", about=about.reference)
     amman.step(case, "register")
     amman.step(case, "decide", outcome="modify", reasons="Partly", new_fact="Some records", last_day="2025-02-03")
+    assert amman.deadlines(about, "a")["suspension"] == "2025-02-03"
+    assert any("The suspension is shortened: A" in notice for notice in amman.notices("B"))
     assert amman.open("complaint", **COMPLAINT, discovered_on="2025-02-03") == "no_party"
     outsider = amman.open("complaint", **COMPLAINT, discovered_on="2025-02-03", name="An investor")
     amman.step(outsider, "decline", unfit="frivolous", reasons="None given")
@@ -68,6 +70,24 @@ def test_a_new_fact_shortens_a_suspension_and_the_register_starts_again_each_yea
         ("C-2025-002", "An investor", "declined", "2025-02-03"),
         ("C-2026-001", "B & <Co>", None, None),
     ]
+
+
+def test_a_complaint_reaches_a_decision_that_is_final_or_under_appeal(amman):
+    ended = amman.open("breach", member="A", trader="a", breach="rules", details="Unfit", remedy_by="2025-02-02")
+    rejected = amman.complete(amman.open("further_issue", symbol="X", units=5, issued_on="2025-02-02"))
+    amman.step(rejected, "reject", reasons="Unclear")
+    amman.step(rejected, "appeal", grounds="Clear")
+    amman.on("2025-02-03")
+    amman.step(ended, "suspend", last_day="2025-02-03", conditions="Retrain")
+    amman.step(ended, "terminate", reasons="Unfit", **RULING)
+    amman.on("2025-03-06")
+    assert (amman.stage(ended), amman.tries("a")) == ("closed", "not_a_trader")
+    for about in (ended, rejected):
+        case = amman.open("complaint", **COMPLAINT, name="Someone", discovered_on="2025-03-06", about=about.reference)
+        amman.step(case, "register")
+        assert amman.step(case, "decide", outcome="cancel", reasons="Wrong", new_fact="A paper") == "decided"
+    assert (amman.stage(ended), amman.tries("a")) == ("set_aside", "taken")
+    assert (amman.stage(rejected), amman.deadlines(rejected)) == ("review", {"decision": "2025-04-05"})
 
 
 def test_a_decision_waits_for_the_right_desk_and_is_checked_again(amman):

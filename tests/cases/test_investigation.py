@@ -89,6 +89,7 @@ def test_with_no_appeal_in_21_days_a_termination_still_waits_for_the_authority(a
     amman.on("2025-02-24")
     assert (amman.step(case, "appeal", "boss", grounds="Late"), "Qatar 8.2.10" in amman.said) == ("out_of_time", True)
     assert (amman.stage(case), amman.tries("a")) == ("awaiting_authority", "taken")
+    assert amman.announced() == ["Sanction: A Termination: the Board's approval: Board 4. Under Qatar 8.2.12."]
     assert (amman.step(case, "terminate", "chair", **RULING), amman.tries("a")) == ("closed", "not_in_good_standing")
     assert Exit.objects.get().member.code == "A"
 
@@ -156,6 +157,15 @@ def test_an_investigation_leaves_no_trace_outside_itself_and_only_those_on_it_ca
     User.objects.filter(username="chair").update(handled_by=["other_chief"])
     seen = [name for name in ("auditor", "a", "boss", "chair") if "reference" in amman.read(case, name)]
     assert seen == ["auditor", "a"]
+
+
+def test_a_paper_reaches_the_member_only_when_staff_say_yes(amman):
+    case = summoned(amman)
+    for word in ("no", "0", "off", "False", "", "true", "on"):
+        amman.attach(case, "chair", f"%PDF-1.7 {word}".encode(), title=f"Said {word}", shared=word)
+    assert amman.attach(case, "chair", title="Unsure", shared="never")["code"] == "invalid"
+    assert [each["title"] for each in amman.read(case, "boss")["documents"]] == ["Said true", "Said on"]
+    assert case.documents.count() == 7
 
 
 def test_records_are_copied_as_evidence_and_the_member_sees_only_its_own_side(amman):

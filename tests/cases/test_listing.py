@@ -87,6 +87,21 @@ def test_a_suspended_security_takes_no_orders_and_only_its_case_reopens_it(amman
     assert amman.report("directives", "status") == [("done",)] * 2
 
 
+def test_a_refusal_to_suspend_or_to_admit_a_further_issue_can_be_appealed(amman):
+    won, lost, silent = (amman.open("halt", symbol="X", initiative="issuer", grounds="Talks") for _case in range(3))
+    further = amman.complete(amman.open("further_issue", symbol="Y", units=5, issued_on="2025-02-02"))
+    assert {amman.step(case, "reject", reasons="No") for case in (won, lost, silent, further)} == {"rejected"}
+    assert {amman.step(case, "appeal", grounds="Yes") for case in (won, lost)} == {"rejection_appealed"}
+    assert (amman.step(lost, "appeal_refused", **RULING), amman.tries("a")) == ("refused", "taken")
+    assert (amman.step(won, "rejection_reversed", **RULING), amman.tries("a")) == ("suspended", "listing_suspended")
+    assert amman.step(further, "appeal", grounds="Yes") == "appealed"
+    assert amman.step(further, "appeal_upheld", **RULING) == "admitted"
+    assert "Admission of a further issue: Y Units issued: 5. Under Qatar 6.5.12." in amman.announced()
+    amman.on("2025-03-05")
+    assert (amman.stage(won), amman.stage(silent)) == ("suspended", "refused")
+    assert amman.step(silent, "appeal", grounds="Late") == "out_of_time"
+
+
 def test_a_listing_is_cancelled_after_a_hearing_and_comes_back_on_appeal(qatar):
     asked = {"symbol": "X", "cause": "issuer", "grounds": "Going private"}
     assert (qatar.open("delisting", **asked, proposed_on="2025-02-21"), "2025-02-22" in qatar.said) == (

@@ -1,7 +1,11 @@
 """Qatar 2 and 3.3. The dates are counted by hand from Sunday 2 February 2025, in a month of 28 days."""
 
 from brokers.models import Member, Notice, User
+from cases.files import File
+from cases.telling import paragraphs_of
+from foundation.language import say
 from guarantee_fund.models import Exit
+from settlement.cycle.schedule import Clock
 
 APPLICANT = {"name": "New & <Co>", "code": "N", "capacity": "broker", "email": "n@example.org", "contact": "Desk"}
 RULING = {"authority_decision": "QFMA 7"}
@@ -103,11 +107,42 @@ def test_a_warning_comes_first_a_suspension_lasts_three_days_and_termination_lea
     assert qatar.step(case, "extend", last_day="2025-03-31", **RULING) == "suspended"
     assert qatar.tries("a") == "not_in_good_standing"
     assert qatar.step(case, "terminate", reasons="Not remedied", **RULING) == "ended"
-    assert (str(Exit.objects.get(member__code="A").returns_from), qatar.tries("a")) == (
-        "2025-03-11",
-        "not_in_good_standing",
-    )
     assert any("Termination: A" in notice for notice in qatar.notices("B"))
+    qatar.on("2025-03-11")
+    assert (qatar.tries("a"), Exit.objects.exists()) == ("not_in_good_standing", False)
+    qatar.on("2025-03-12")
+    assert (qatar.stage(case), qatar.tries("a")) == ("closed", "not_in_good_standing")
+    assert str(Exit.objects.get(member__code="A").returns_from) == "2025-04-11"
+
+
+def test_a_terminated_member_trades_again_if_its_appeal_succeeds_and_leaves_if_it_fails_or_is_given_up(amman):
+    cases = [amman.open("breach", **WARNING | {"member": code, "remedy_by": "2025-02-02"}) for code in "ABD"]
+    amman.on("2025-02-03")
+    for case in cases:
+        amman.step(case, "suspend", last_day="2025-02-03", conditions="Keep records", side="sell")
+        assert amman.step(case, "terminate", reasons="Not remedied", **RULING) == "ended"
+    won, lost, given_up = cases
+    assert [amman.step(case, "appeal", grounds="Remedied") for case in (won, lost)] == ["end_appealed"] * 2
+    assert amman.step(given_up, "waive", statement="Its letter") == "closed"
+    assert amman.step(won, "extend", last_day="2025-03-31", **RULING) == "out_of_order"
+
+    amman.on("2025-04-06")
+    assert [amman.tries(name) for name in "abd"] == ["not_in_good_standing"] * 3
+    assert amman.step(won, "appeal_upheld", **RULING) == "set_aside"
+    assert amman.step(lost, "end_confirmed", **RULING) == "closed"
+    assert [amman.tries(name) for name in "abd"] == ["taken", *["not_in_good_standing"] * 2]
+    assert list(Exit.objects.values_list("member__code", flat=True)) == ["D", "B"]
+
+
+def test_an_appeal_against_a_suspension_stops_neither_its_extension_nor_its_remedy(amman):
+    case = amman.open("breach", **WARNING | {"remedy_by": "2025-02-02"})
+    amman.on("2025-02-03")
+    amman.step(case, "suspend", last_day="2025-02-03", conditions="Keep records")
+    amman.step(case, "appeal", "boss", grounds="Unfair")
+    assert amman.step(case, "extend", last_day="2025-02-20", **RULING) == "appealed"
+    amman.on("2025-02-04")
+    assert (amman.tries("a"), amman.deadlines(case)) == ("not_in_good_standing", {"suspension": "2025-02-20"})
+    assert (amman.step(case, "remedied", statement="Records kept"), amman.tries("a")) == ("closed", "taken")
 
 
 def test_a_suspension_of_some_rights_stops_just_those_orders(amman):
@@ -124,6 +159,7 @@ def test_a_suspension_of_some_rights_stops_just_those_orders(amman):
 
     assert amman.step(case, "terminate", reasons="Unfit", **RULING) == "ended"
     assert (amman.tries("a", "sell"), amman.member("A").terminated_on) == ("not_a_trader", None)
+    assert any(each.startswith("Termination: a (A) ") for each in amman.announced())
     amman.step(case, "appeal", "a", grounds="Fit")
     assert (amman.step(case, "appeal_upheld", **RULING), amman.tries("a")) == ("set_aside", "taken")
 
@@ -135,11 +171,16 @@ def test_a_resignation_takes_effect_on_the_agreed_date_or_after_thirty_days_and_
     trader = amman.open("resignation", member="D", trader="d", **notice)
     assert (amman.step(agreed, "agree"), amman.step(agreed, "approve", **RULING)) == ("awaiting_authority", "scheduled")
     assert [amman.deadlines(case)["effect"] for case in (agreed, silent)] == ["2025-02-10", "2025-03-04"]
+    # The first letter still reads as it did when it was sent.
+    first_letter = paragraphs_of(agreed.entries.first(), File(agreed, Clock()))
+    assert say(first_letter[-1]).startswith("Takes effect: 2025-03-04 (30 calendar days")
 
     amman.on("2025-02-09")
     assert amman.tries("a") == "taken"
     amman.on("2025-02-10")
     assert (amman.tries("a"), amman.tries("d")) == ("not_in_good_standing", "taken")
+    amman.on("2025-02-11")
+    assert amman.step(silent, "agree") == "date_is_past"
     amman.on("2025-03-04")
     assert (amman.tries("b"), amman.tries("d"), amman.stage(trader)) == ("taken", "not_a_trader", "closed")
     assert (amman.step(silent, "approve", **RULING), amman.tries("b")) == ("closed", "not_in_good_standing")

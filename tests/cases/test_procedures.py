@@ -54,7 +54,7 @@ def test_every_step_can_be_reached_and_no_case_is_left_with_no_way_on(kind):
     moving = [step for step in kind.steps.values() if step.to and step.name != "revoke"]
     assert [stage for stage in reached - {*procedures().final} if not any(s.follows(stage) for s in moving)] == []
     by_time = {deadline.then for deadline in kind.deadlines.values()}
-    assert {name for name, step in kind.steps.items() if not step.by} - by_time <= {"revoke"}
+    assert {name for name, step in kind.steps.items() if not step.by} - by_time <= {"revoke", "shorten"}
 
 
 def test_every_form_can_be_drawn(market):
