@@ -70,7 +70,7 @@ class Tick(forms.BooleanField):
     """Django's own takes any word but “false” as a yes."""
 
     def __init__(self, **options: Any) -> None:
-        super().__init__(widget=_Box(check_test=lambda value: str(value).lower() in _YES), **options)
+        super().__init__(widget=CheckboxWidget(check_test=lambda value: str(value).lower() in _YES), **options)
 
     def to_python(self, value: Any) -> bool:
         if (word := str(value or "").lower()) not in (*_YES, "", "no", "false", "off", "0"):
@@ -78,7 +78,9 @@ class Tick(forms.BooleanField):
         return word in _YES
 
 
-class _Box(forms.CheckboxInput):
+class CheckboxWidget(forms.CheckboxInput):
+    """Django takes a widget's type from the name of its class, and the pages lay a checkbox out by that type."""
+
     def value_from_datadict(self, data: Any, files: Any, name: str) -> Any:
         return data.get(name)
 

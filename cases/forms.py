@@ -35,6 +35,7 @@ class StepForm(AsTyped, forms.Form):
     def __init__(self, step: Step, data: Any, *, is_staff: bool, may_be_late: bool = False, **options: Any) -> None:
         super().__init__(data, **options)
         self.fields = fields_of(step, may_be_late=may_be_late, without=() if is_staff else ["member"])
+        self.first_optional = next((name for name in step.may_ask if name in self.fields), None)
 
     @property
     def facts(self) -> Facts:

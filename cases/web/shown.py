@@ -75,13 +75,13 @@ def waiting_for_approval(case: Case) -> QuerySet[Proposal]:
     return Proposal.objects.filter(status=Proposal.Status.OPEN, arguments__case=case.reference)
 
 
-def described_step(step: Step) -> dict[str, Any]:
+def described_step(step: Step, stage: str = "") -> dict[str, Any]:
     return {
         "name": step.name,
         "title": step.named,
         "article": cited(step.article),
         "needs_approval": bool(step.approval),
-        "moves": step.to not in ("", "withdrawn", "closed") or bool(step.moves),
+        "moves": step.to not in ("", "withdrawn", "closed") or stage in step.moves,
         "asks": step.asks,
         "may_ask": step.may_ask,
     }
@@ -118,7 +118,7 @@ def describe(file: File, user: User) -> dict[str, Any]:
         "about": about and about.pk,
         "about_reference": about and about.reference,
         "deadlines": [_deadline(due) for due in file.running()],
-        "steps": [described_step(step) for step in steps_open_to(user, file)],
+        "steps": [described_step(step, case.stage) for step in steps_open_to(user, file)],
         "entries": [_entry(entry, file, user) for entry in entries_seen_by(user, file)],
         "checklist": [
             {

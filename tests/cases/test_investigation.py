@@ -159,6 +159,15 @@ def test_an_investigation_leaves_no_trace_outside_itself_and_only_those_on_it_ca
     assert seen == ["auditor", "a"]
 
 
+def test_the_pages_stress_only_a_step_that_moves_the_case_and_say_which_boxes_are_optional(amman):
+    page = f"/admin/cases/{summoned(amman).pk}/"
+    assert f'class="t-button t-plain" href="{page}steps/form_committee/"' in amman.of("chief").get(page).text
+    needed, optional = amman.of("chief").get(f"{page}steps/measure/").text.split("Fill in the rest only")
+    assert ('name="reasons"' in needed, 'name="side"' in optional) == (True, True)
+    upload = amman.of("chief").get(f"{page}documents/").text
+    assert ("t-tick" in upload, "Fill in the rest only" in upload) == (True, False)
+
+
 def test_a_paper_reaches_the_member_only_when_staff_say_yes(amman):
     case = summoned(amman)
     for word in ("no", "0", "off", "False", "", "true", "on"):
