@@ -1,7 +1,7 @@
 """Each member's dues and collateral, read from the books as they stand or as they stood."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable
+from collections.abc import Callable, Collection, Iterable
 from dataclasses import replace
 from datetime import date
 from decimal import Decimal
@@ -10,15 +10,17 @@ from typing import NamedTuple
 from brokers.models import Member
 from foundation.bulk import run_sql
 from foundation.calendar import LATEST
+from foundation.cash import Head, entries_in, total_of
+from foundation.models import Book
 from foundation.money import SCALES, Money
 from guarantee_fund.collateral.cover import Cover, contributions_on, fund_cash, unused_guarantees
 from guarantee_fund.defaults.calls import demands_among
 from guarantee_fund.defaults.opening import waiting_defaults
 from guarantee_fund.models import Guarantee
 from guarantee_fund.rates import at_home, rate_of
-from guarantee_fund.risk.layers import ZERO, Due, Party, Shock, Surety
+from guarantee_fund.risk import purchases
+from guarantee_fund.risk.layers import ZERO, DefaultTerms, Due, Party, Shock, Surety
 from guarantee_fund.risk.scenarios import Picture
-from settlement.corporate_actions.terms import Scales
 from settlement.cycle.funding import Funding, fundings, unspent_lines
 from settlement.cycle.schedule import Clock
 from settlement.models import Adjustment, Net, TradeDay
@@ -36,18 +38,6 @@ _RUNNING_NETS = """
             WHERE trade_date = ANY(%s::date[]) AND NOT is_cancelled AND NOT is_direct
         ) contracts GROUP BY trade_date, currency, GROUPING SETS (buyer, seller)
     ) sides GROUP BY 1, 2, 3
-"""
-
-# What the Fund could take: purchases that will be delivered to the member's accounts.
-_PURCHASES = """
-    SELECT account.member_id, trade_date, security.id, currency, close, sum(contract.quantity), sum(contract.value)
-    FROM trading_contract contract
-    LEFT JOIN settlement_heldsale held USING (trade_date, security_id, number)
-    JOIN depository_account account ON account.id = contract.to_account_id
-    JOIN depository_security security ON security.id = contract.security_id
-    WHERE trade_date = ANY(%s::date[]) AND account.member_id = ANY(%s) AND NOT is_cancelled AND NOT contract.is_direct
-        AND (held.id IS NULL OR held.state = 'covered')
-    GROUP BY account.member_id, trade_date, security.id
 """
 
 # The day on which the two largest payers were furthest above today's collateral. A day that lacks a rate comes
@@ -82,6 +72,8 @@ class Flow(NamedTuple):
 
 Owed = dict[tuple[int, date, str], Decimal]
 """By member, cut-off and currency. Negative means that it receives."""
+AtHome = dict[int, dict[date, Decimal]]
+"""By member and cut-off, in the market's currency."""
 
 
 def running_nets(days: Collection[date]) -> list[Flow]:
@@ -108,11 +100,18 @@ def picture_now(clock: Clock, *, with_purchases: bool = True) -> Picture:
     cover, in_the_end = Cover(clock, today), contributions_on(LATEST)
     members = list(Member.objects.all())
     cash = {member.pk: cover.cash_held(member, in_the_end) for member in members}
-    picture = _picture(today, members, cash, owed, {}, clock, _already_called())
+    unpaid, called = _to_pay(owed, clock, lambda due_on: max(due_on, today)), _already_called()
+    sureties = _sureties({today, *(max(today, due_on) for dues in unpaid.values() for due_on in dues)})
+
+    def guarantees(member_id: int, day: date) -> tuple[Surety, ...]:
+        return (*called.get(member_id, ()), *sureties[member_id, max(today, day)])
+
+    parties = _parties(today, members, cash, unpaid, _nothing(), guarantees)
     costs = (each for f in coming for each in f.adjustments if each.kind != Adjustment.Kind.RESALE)
     promised = sum((at_home(Money(each.from_fund, each.currency), clock).amount for each in costs), ZERO)
-    picture = replace(picture, fund_cash=picture.fund_cash - max(ZERO, promised))
-    return _with_purchases(picture, settles, clock) if with_purchases else picture
+    at_hand = fund_cash(today, clock.market.currency) - max(ZERO, promised)
+    picture = Picture(today, at_hand, _terms(today, clock), parties)
+    return purchases.with_purchases(picture, settles, clock) if with_purchases else picture
 
 
 def _add_open_days(owed: Owed, flows: list[Flow], settles: dict[date, date], coming: list[Funding]) -> None:
@@ -139,11 +138,23 @@ def _already_called() -> dict[int, list[Surety]]:
 
 
 def picture_on(on: date, clock: Clock) -> Picture:
-    """From the nets that were unsettled at the end of a past day, as if none had been paid early."""
+    """From the nets that were unsettled at the end of a past day, as if none had been paid early.
+
+    No later rate, guarantee, call or payout counts.
+    """
     settles = dict(TradeDay.objects.filter(date__lte=on, settlement_date__gt=on).values_list("date", "settlement_date"))
-    owed, purchases = _sums(_stored_nets(settles), settles)
+    unpaid, bought = (_to_pay(sums, clock, lambda due_on: on) for sums in _sums(_stored_nets(settles), settles))
     cash = {pk: max(ZERO, amount) for pk, amount in contributions_on(on).items()}
-    return _picture(on, list(Member.objects.all()), cash, owed, purchases, clock, {})
+    lodged: dict[int, list[tuple[date, Surety]]] = defaultdict(list)
+    for each, unused in unused_guarantees(on):
+        lodged[each.member_id].append((each.expires_on or LATEST, Surety(each.pk, each.bank, unused)))
+
+    def guarantees(member_id: int, day: date) -> tuple[Surety, ...]:
+        return tuple(surety for expires_on, surety in lodged[member_id] if day <= expires_on)
+
+    heads = (entries_in(Book.FUND, head, until=on) for head in (Head.BANK, Head.UNMATCHED, Head.PAYOUTS))
+    at_hand = sum((total_of(each.filter(currency=clock.market.currency)) for each in heads), ZERO)
+    return Picture(on, at_hand, _terms(on, clock), _parties(on, Member.objects.all(), cash, unpaid, bought, guarantees))
 
 
 def _sums(flows: Iterable[Flow], settles: dict[date, date]) -> tuple[Owed, Owed]:
@@ -155,12 +166,16 @@ def _sums(flows: Iterable[Flow], settles: dict[date, date]) -> tuple[Owed, Owed]
     return owed, bought
 
 
-def _to_pay(amounts: Owed, on: date, clock: Clock) -> dict[int, dict[date, Decimal]]:
-    """By member and cut-off. As at a real one, each currency is converted alone, and one that receives is left out."""
-    found: dict[int, dict[date, Decimal]] = defaultdict(lambda: defaultdict(Decimal))
+def _nothing() -> AtHome:
+    return defaultdict(lambda: defaultdict(Decimal))
+
+
+def _to_pay(amounts: Owed, clock: Clock, rate_day: Callable[[date], date]) -> AtHome:
+    """As at a real cut-off, each currency is converted alone, and one that receives is left out."""
+    found = _nothing()
     for (member_id, due_on, currency), amount in sorted(amounts.items()):
         if amount > 0:
-            found[member_id][due_on] += at_home(Money(amount, currency), clock, max(due_on, on)).amount
+            found[member_id][due_on] += at_home(Money(amount, currency), clock, rate_day(due_on)).amount
     return found
 
 
@@ -181,53 +196,30 @@ def _sureties(days: Collection[date]) -> dict[tuple[int, date], list[Surety]]:
     return found
 
 
-def _picture(
+def _terms(on: date, clock: Clock) -> DefaultTerms:
+    rules = (clock.rules.value(f"default.{name}", on) for name in ("possession", "calls_whole"))
+    return DefaultTerms(clock.market.currency, *rules)
+
+
+def _parties(
     on: date,
-    members: list[Member],
+    members: Iterable[Member],
     cash: dict[int, Decimal],
-    owed: Owed,
-    purchases: Owed,
-    clock: Clock,
-    called: dict[int, list[Surety]],
-) -> Picture:
-    unpaid, bought = _to_pay(owed, on, clock), _to_pay(purchases, on, clock)
-    sureties = _sureties({on, *(max(on, due_on) for dues in unpaid.values() for due_on in dues)})
+    unpaid: AtHome,
+    bought: AtHome,
+    guarantees: Callable[[int, date], tuple[Surety, ...]],
+) -> list[Party]:
+    def party(pk: int, code: str) -> Party:
+        dues = (Due(day, amount, bought[pk][day], guarantees(pk, day)) for day, amount in unpaid[pk].items())
+        return Party(pk, code, cash.get(pk, ZERO), guarantees(pk, on), tuple(dues))
 
-    def party(member: Member) -> Party:
-        def guarantees(day: date) -> tuple[Surety, ...]:
-            return (*called.get(member.pk, ()), *sureties[member.pk, max(on, day)])
-
-        dues = (Due(day, amount, bought[member.pk][day], guarantees(day)) for day, amount in unpaid[member.pk].items())
-        return Party(member.pk, member.code, cash.get(member.pk, ZERO), guarantees(on), tuple(dues))
-
-    parties = [party(member) for member in members if member.is_member_on(on) or unpaid[member.pk]]
-    currency = clock.market.currency
-    return Picture(on, currency, fund_cash(on, currency), clock.rules.value("default.possession", on), parties)
-
-
-def _with_purchases(picture: Picture, settles: dict[date, date], clock: Clock) -> Picture:
-    """At the latest close, as the Fund would value them."""
-    if not (owing := [party.id for party in picture.parties if party.dues]):
-        return picture
-    worth: dict[tuple[int, date], Decimal] = defaultdict(Decimal)
-    scales = Scales()
-    for member_id, day, security, currency, close, quantity, cost in run_sql(_PURCHASES, [list(settles), owing]):
-        value = scales.today(security, day, int(quantity)) * close if close else cost
-        worth[member_id, settles[day]] += value * rate_of(currency, clock)
-
-    def valued(party: Party) -> Party:
-        dues = (
-            due._replace(purchases=Money.half_up(worth[party.id, due.on], picture.currency).amount)
-            for due in party.dues
-        )
-        return replace(party, dues=tuple(dues))
-
-    return replace(picture, parties=list(map(valued, picture.parties)))
+    return [party(member.pk, member.code) for member in members if member.is_member_on(on) or unpaid[member.pk]]
 
 
 def replayed(day: date, picture: Picture, clock: Clock) -> Picture:
     """The same collateral and cash, with that day's nets as the only dues. Its purchases are valued at cost."""
-    unpaid, bought = (_to_pay(sums, picture.on, clock) for sums in _sums(_stored_nets([day]), {day: picture.on}))
+    flows = _sums(_stored_nets([day]), {day: picture.on})
+    unpaid, bought = (_to_pay(sums, clock, lambda due_on: due_on) for sums in flows)
 
     def party(now: Party) -> Party:
         dues = (Due(on, amount, bought[now.id][on], now.guarantees) for on, amount in unpaid[now.id].items())

@@ -7,7 +7,16 @@ from decimal import Decimal
 from typing import Any, NamedTuple
 
 from foundation.messages import Message
-from guarantee_fund.risk.layers import Layers, Party, Shock, absorb, fewest_to_exhaust, same_bank, total_of
+from guarantee_fund.risk.layers import (
+    DefaultTerms,
+    Layers,
+    Party,
+    Shock,
+    absorb,
+    fewest_to_exhaust,
+    same_bank,
+    total_of,
+)
 
 BUILT_IN = (
     *("default", "default_fall", "largest", "largest_fall", "largest_two", "largest_two_fall"),
@@ -20,13 +29,16 @@ class Picture:
     """Every member's dues and collateral, and the Fund's cash, at one moment."""
 
     on: date
-    currency: str
     fund_cash: Decimal
-    possession: Decimal
+    terms: DefaultTerms
     parties: Sequence[Party]
 
+    @property
+    def currency(self) -> str:
+        return self.terms.currency
+
     def absorb(self, party: Party, shock: Shock) -> Layers:
-        return absorb(party, shock, possession=self.possession, currency=self.currency)
+        return absorb(party, shock, self.terms)
 
 
 @dataclass(frozen=True)
@@ -71,8 +83,11 @@ class Outcome:
 
     @property
     def total(self) -> Layers:
-        """Where each defaults alone, the worst of them."""
-        return total_of(each.layers for each in self.defaulters[: 1 if self.is_each else None])
+        """Where each defaults alone, the one that costs the Fund most, which need not be the largest."""
+        layers = [each.layers for each in self.defaulters]
+        if self.is_each and layers:
+            return max(layers, key=lambda each: (each.loss, each.shortfall, each.exposure))
+        return total_of(layers)
 
     @property
     def cash_needed(self) -> Decimal:

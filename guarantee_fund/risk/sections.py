@@ -222,7 +222,7 @@ def _side_by_side(found: Findings, currency: str) -> Section:
             Field("change", _("Difference"), "amount"),
         ),
         [
-            {"measure": label, "today": old, "trial": new, "change": None if old is None else new - old}
+            {"measure": label, "today": old, "trial": new, "change": None if None in (old, new) else new - old}
             for label, old, new in pairs
         ],
     )
@@ -237,7 +237,8 @@ def _trial_paper(study: Study, found: Findings, currency: str) -> Paper:
     def tone(better: bool, worse: bool) -> str:
         return "good" if better else "bad" if worse else ""
 
-    coverage = tone(after.misses < before.misses, after.misses > before.misses)
+    # Another window can leave other days untested, and fewer misses in fewer days are no gain.
+    coverage = tone(after.misses < before.misses, after.misses > before.misses) if after.days == before.days else ""
     raised = sum(row["change"] > 0 for row in found.requirements)
     lowered = Message("less", "Would lodge less: {count}", count=sum(row["change"] < 0 for row in found.requirements))
     tied, trial_tied = (found.tied_up(name) for name in ("total", "trial_total"))
@@ -248,7 +249,7 @@ def _trial_paper(study: Study, found: Findings, currency: str) -> Paper:
             _("Member-days covered"),
             after.covered,
             "%",
-            today(before.covered and f"{before.covered}%"),
+            today(None if before.covered is None else f"{before.covered}%"),
             coverage,
         ),
         money("largest_miss", _("Largest miss"), after.largest, currency, today(Money(before.largest, currency))),
@@ -259,8 +260,12 @@ def _trial_paper(study: Study, found: Findings, currency: str) -> Paper:
         _("The share of member-days on which the required collateral was enough."),
         (MONTH, *BROKER_FIELDS[-2:]),
         [
-            {"month": month, "covered": tally.covered, "trial_covered": found.trial.months[month].covered}
-            for month, tally in sorted(found.current.months.items())
+            {
+                "month": month,
+                "covered": found.current.months[month].covered,
+                "trial_covered": found.trial.months[month].covered,
+            }
+            for month in sorted({*found.current.months, *found.trial.months})
         ],
         Chart("line", ("covered", "trial_covered")),
         is_folded=True,

@@ -16,6 +16,7 @@ from guarantee_fund.requirements.formulas import Payments, Terms, bank_guarantee
 from guarantee_fund.risk import studies
 from guarantee_fund.risk.history import Past
 from guarantee_fund.risk.models import Study, StudyPart
+from guarantee_fund.risk.sections import study_paper
 from settlement.cycle.schedule import Clock
 from taswiya import studies as workers
 from taswiya.catalogue import REPORTS
@@ -204,3 +205,14 @@ def test_a_study_that_meets_a_missing_rate_says_so(past):
     run_job(*waiting_jobs())
     assert client.get(f"/api/v1/studies/{number}/").json()["cause"]["code"] == "rule_not_set"
     assert "rate.EUR" in client.get(f"/admin/risk/what-if/{number}/").text
+
+
+def test_a_trial_whose_window_leaves_no_day_to_test_is_still_shown(db, tmp_path):
+    market = Fund.create(tmp_path, start=day(START))
+    for on in ("2025-01-05", "2025-04-06"):
+        market.trade(buyer="A", value=100_000, on=on)
+    market.close()
+    study = studies.complete(studies.open_study(first=None, last=None, trial={"cash.months": "1"}, by=OPERATOR))
+    paper = study_paper(study, "JOD")
+    assert (paper.figures[1].value, paper.figures[1].tone) == (None, "")
+    assert [paper.sections[0].rows[4][name] for name in ("today", "trial", "change")] == [100, None, None]

@@ -37,9 +37,9 @@ def booked(market):
     return found
 
 
-def wanted_in_securities(member):
+def taken_in_securities(member):
     notes = Happening.objects.filter(default__member__code=member, message__code="default.possessed")
-    return sum(Decimal(note.message["values"]["wanted"].split()[1].replace(",", "")) for note in notes)
+    return sum(Decimal(note.message["values"]["worth"].split()[1].replace(",", "")) for note in notes)
 
 
 def test_the_stress_tests_figures_are_what_the_real_default_then_books(failing):
@@ -61,7 +61,7 @@ def test_the_stress_tests_figures_are_what_the_real_default_then_books(failing):
     assert rows[0][:5] == ["default", "B", "119863.960", "82990.237", "36873.723"]
     assert sorted(row[1] for row in rows if row[0] == "default") == list("ABCD")
     assert len(failing.defaults()) == 2
-    assert foreseen == (*booked(failing)["B"], wanted_in_securities("B"))
+    assert foreseen == (*booked(failing)["B"], taken_in_securities("B"))
     assert scenario(failing, "default", *LAYERS, "securities", on=T1)["B"] == foreseen
 
 
@@ -78,9 +78,74 @@ def test_so_they_are_for_any_members_that_fail_together(failing, seed):
         failing.decide(f"{rows[-1].split(',')[0]},buy,accept", on=on)
         if on == T:
             failing.run_until(f"{T1} 11:00")
-    foreseen = scenario(failing, "default")  # The second day is still open.
+    while_open = scenario(failing, "default")
+    failing.run_until(f"{T1} 15:00")
+    foreseen = scenario(failing, "default", *LAYERS, "securities")
+    assert scenario(failing, "default") == while_open
     failing.run_until(f"{T3} 10:00")
-    assert foreseen == booked(failing) | {"A": (0, 0, 0, 0)}
+    real = {member: (*layers, taken_in_securities(member)) for member, layers in booked(failing).items()}
+    assert foreseen == real | {"A": (0, 0, 0, 0, 0)}
+
+
+def test_securities_are_taken_in_whole_units(failing):
+    failing.sell("A/7", "B", 50_000, "2")
+    failing.run_until(f"{T1} 09:00")
+    failing.set_close("X", "2.35")
+    foreseen = scenario(failing, "default_fall", "securities", "from_securities", "loss")["B"]
+    failing.run_until(f"{T2} 10:00")
+    # 12,766 shares at 2.35.
+    assert foreseen == (Decimal("30000.1"), Decimal("21000.07"), Decimal("3999.93"))
+    assert taken_in_securities("B") == foreseen[0]
+
+
+def test_what_was_resold_for_the_same_cut_off_is_not_there_to_take(failing):
+    """B is left with 10,000 X of 130,000. D's latest purchase is resold whole, so an earlier one serves."""
+    failing.act("add_scenario", scenario="Double", members="B", scale="200")
+    failing.trades(
+        failing.row("A/7", "B/8", 100_000, "2"),
+        failing.row("B/8", "D/9", 30_000, "3", symbol="Y"),
+        failing.row("A/7", "B/8", 30_000, "3"),
+        failing.row("B/8", "A/7", 120_000),
+        failing.row("A/7", "D/5", 200_000),
+        failing.row("D/5", "A/7", 200_000),
+    )
+    failing.run_until(f"{T1} 09:00")
+    failing.set_close("X", "0.5")
+    foreseen = scenario(failing, "default", "shortfall", "securities", "loss")
+    assert scenario(failing, "Double", "securities") == {"B": (10_000,)}
+    failing.run_until(f"{T2} 10:00")
+    assert (foreseen["B"], foreseen["D"]) == ((5_000, 5_000, 0), (15_000, 18_000, 0))
+    assert [taken_in_securities(code) for code in "BD"] == [5_000, 18_000]
+
+
+def test_a_guarantee_that_is_called_whole_is_gone_by_the_next_cut_off(failing):
+    failing.set_rule("default.calls_whole", "yes", T)
+    failing.sell("A/7", "B", 30_000)
+    failing.run_until(f"{T} 17:00")
+    failing.sell("A/7", "B", 20_000, on=T1)
+    foreseen = scenario(failing, "default")["B"]
+    failing.run_until(f"{T3} 10:00")
+    assert foreseen == booked(failing)["B"] == (50_000, 25_000, 5_000, 20_000)
+
+
+def test_a_past_days_exposure_uses_no_later_call_guarantee_or_rate(failing):
+    failing.trades(failing.row("A/7", "B", 60_000), failing.row("A/7", "D", 10_000, symbol="U"))
+    failing.run_until(f"{T1} 09:00")
+    failing.lodge("D", 9_000)
+    failing.set_rule("rate.USD", "0.8", T1)
+    failing.run_until(f"{T2} 10:00")
+    assert failing.figures("exposure", "member", "exposure", "collateral", "shortfall", on=T)[:2] == [
+        ("B", 60_000, 75_000, 0),
+        ("D", 7_090, 75_000, 0),
+    ]
+
+
+def test_of_members_that_default_alone_the_summary_has_the_one_that_costs_most(failing):
+    failing.trades(failing.row("A/7", "B", 300_000), failing.row("B/8", "D", 100_000, symbol="Y"))
+    failing.run_until(f"{T} 17:00")
+    failing.set_close("Y", "0.1")
+    found = summary(failing, "shortfall", "loss")
+    assert (found["largest"], found["default"]) == ((125_000, 0), (25_000, 15_000))
 
 
 def test_a_day_on_which_it_receives_gives_no_credit_and_a_payment_does(failing):
