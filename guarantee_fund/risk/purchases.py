@@ -1,5 +1,6 @@
 """The securities that the Fund could take at each coming cut-off, and those that it would (By-Law 14(D)(3))."""
 
+import json
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
@@ -18,12 +19,15 @@ from guarantee_fund.risk.scenarios import Picture
 from settlement.corporate_actions.terms import Scales
 from settlement.cycle.schedule import Clock
 
+# The planner knows little of the newest days, so each query reads them once and joins only by primary keys.
 _TO_DELIVER = """
-    WITH delivered AS NOT MATERIALIZED (
-        SELECT contract.*, due_on FROM trading_contract contract
-        JOIN unnest(%(days)s::date[], %(due)s::date[]) day (trade_date, due_on) USING (trade_date)
-        LEFT JOIN settlement_heldsale held USING (trade_date, security_id, number)
-        WHERE trade_date = ANY(%(days)s::date[]) AND NOT is_cancelled AND (held.id IS NULL OR held.state = 'covered')
+    WITH delivered AS (
+        SELECT contract.*, (%(due)s::date[])[array_position(%(days)s::date[], trade_date)] AS due_on
+        FROM trading_contract contract
+        WHERE trade_date = ANY(%(days)s::date[]) AND NOT is_cancelled AND NOT EXISTS (
+            SELECT FROM settlement_heldsale held WHERE held.state <> 'covered' AND held.trade_date = contract.trade_date
+                AND held.security_id = contract.security_id AND held.number = contract.number
+        )
     )
 """
 _PURCHASES = f"""{_TO_DELIVER}
@@ -35,24 +39,21 @@ _PURCHASES = f"""{_TO_DELIVER}
     GROUP BY account.member_id, due_on, trade_date, security.id
 """
 # Only an account that sells more than it holds can be left with less than it bought.
-_RESOLD = f"""{_TO_DELIVER}, reselling AS (
-        SELECT account.member_id, sold.account_id, sold.security_id, coalesce(free, 0) AS free
-        FROM (
-            SELECT from_account_id AS account_id, security_id, sum(quantity) AS units FROM delivered GROUP BY 1, 2
-        ) sold LEFT JOIN depository_holding USING (account_id, security_id)
-        JOIN depository_account account ON account.id = sold.account_id
-        WHERE units > coalesce(free, 0) AND account.member_id = ANY(%(members)s)
-    ), sides AS (
-        SELECT to_account_id AS account_id, security_id, due_on, trade_date, price, quantity AS units,
-               CASE WHEN is_direct THEN 0 ELSE quantity END AS bought FROM delivered
-        UNION ALL
-        SELECT from_account_id, security_id, due_on, trade_date, price, -quantity, 0 FROM delivered
+_RESOLD = f"""{_TO_DELIVER}, moves AS (
+        SELECT account_id, security_id, due_on, trade_date, sum(units) AS net, sum(bought) AS bought,
+               max(price) FILTER (WHERE bought > 0) AS price,
+               sum(sum(bought)) OVER pair AS all_bought, sum(sum(greatest(-units, 0))) OVER pair AS all_sold
+        FROM delivered, LATERAL (VALUES
+            (to_account_id, quantity, CASE WHEN is_direct THEN 0 ELSE quantity END), (from_account_id, -quantity, 0)
+        ) side (account_id, units, bought)
+        GROUP BY account_id, security_id, due_on, trade_date WINDOW pair AS (PARTITION BY account_id, security_id)
     )
-    SELECT member_id, account_id, security_id, free, due_on, trade_date, sum(units), sum(bought),
-           currency, coalesce(close, max(price) FILTER (WHERE bought > 0), 0)
-    FROM sides JOIN reselling USING (account_id, security_id)
+    SELECT account.member_id, account_id, security_id, coalesce(free, 0), due_on, trade_date, net, bought,
+           currency, coalesce(close, price)
+    FROM moves LEFT JOIN depository_holding USING (account_id, security_id)
+    JOIN depository_account account ON account.id = account_id
     JOIN depository_security security ON security.id = security_id
-    GROUP BY member_id, account_id, security_id, security.id, free, due_on, trade_date
+    WHERE all_bought > 0 AND all_sold > 0 AND all_sold > coalesce(free, 0) AND account.member_id = ANY(%(members)s)
     ORDER BY account_id, security_id, due_on
 """
 # In the order of a real default, and only as far down as it could go. A security whose units or price must first be
@@ -60,22 +61,20 @@ _RESOLD = f"""{_TO_DELIVER}, reselling AS (
 _LOTS = f"""{_TO_DELIVER}
     SELECT member_id, due_on, account_id, security_id, trade_date, quantity, currency, price FROM (
         SELECT account.member_id, due_on, account.id AS account_id, security_id, trade_date, quantity, currency,
-               coalesce(close, price) AS price, enough, row_number() OVER turns AS turn,
+               coalesce(close, price) AS price, row_number() OVER turns AS turn,
                sum(CASE WHEN security_id = ANY(%(converted)s::int[]) THEN 0 ELSE quantity * coalesce(close, price) END)
                    OVER (turns ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING) AS earlier
         FROM delivered
         JOIN depository_account account ON account.id = to_account_id
         JOIN depository_security security ON security.id = security_id
-        JOIN (
-            SELECT * FROM unnest(%(short)s::int[], %(short_on)s::date[], %(enough)s::numeric[])
-        ) short (short_id, short_on, enough) ON (short_id, short_on) = (account.member_id, due_on)
-        WHERE NOT is_direct
+        WHERE account.member_id = ANY(%(members)s) AND NOT is_direct
         WINDOW turns AS (
             PARTITION BY account.member_id, due_on
             ORDER BY account.kind <> 'own', trade_date DESC, time DESC NULLS LAST,
                      length(delivered.number) DESC, delivered.number DESC, security.key
         )
-    ) lots WHERE coalesce(earlier, 0) < enough ORDER BY member_id, due_on, turn
+    ) lots WHERE coalesce(earlier, 0) < (%(enough)s::jsonb ->> (member_id || to_char(due_on, ' YYYY-MM-DD')))::numeric
+    ORDER BY member_id, due_on, turn
 """
 
 Key = tuple[int, date]
@@ -131,10 +130,13 @@ class _Purchases:
     def taken(self, wanted: dict[Key, Fraction]) -> dict[Key, Fraction]:
         """What the whole units for each of those values are worth."""
         currency, found = self.clock.market.currency, dict.fromkeys(wanted, Fraction())
+        enough = {
+            f"{member_id} {due_on}": str(Money.up(value + self.resold[member_id, due_on], currency).amount)
+            for (member_id, due_on), value in wanted.items()
+        }
         short = {
-            "short": [member_id for member_id, _ in wanted],
-            "short_on": [due_on for _, due_on in wanted],
-            "enough": [Money.up(value + self.resold[key], currency).amount for key, value in wanted.items()],
+            "members": [member_id for member_id, _ in wanted],
+            "enough": json.dumps(enough),
             "converted": list(self.converted),
         }
         for key, rows in groupby(run_sql(_LOTS, self.scope | short) if wanted else (), lambda row: row[:2]):

@@ -118,6 +118,14 @@ def test_what_was_resold_for_the_same_cut_off_is_not_there_to_take(failing):
     assert [taken_in_securities(code) for code in "BD"] == [5_000, 18_000]
 
 
+def test_nor_is_what_its_seller_cannot_deliver(failing):
+    failing.trades(failing.row("A/7", "B", 10_000), failing.row("D/9", "B", 90_000))
+    failing.run_until(f"{T1} 09:00")
+    foreseen = scenario(failing, "default", "shortfall", "securities")["B"]
+    failing.run_until(f"{T2} 10:00")
+    assert foreseen == (25_000, taken_in_securities("B")) == (25_000, 10_000)
+
+
 def test_a_guarantee_that_is_called_whole_is_gone_by_the_next_cut_off(failing):
     failing.set_rule("default.calls_whole", "yes", T)
     failing.sell("A/7", "B", 30_000)
