@@ -10,11 +10,11 @@ from django.db import transaction
 
 from foundation.locks import Lock, try_lock
 from foundation.messages import Refusal
+from foundation.moments import one_moment
 from foundation.money import round_half_up
 from guarantee_fund.risk.layers import Layers, Party, Shock
 from guarantee_fund.risk.models import ExposureAlert
 from guarantee_fund.risk.pictures import picture_now
-from guarantee_fund.risk.reading import one_moment
 from guarantee_fund.risk.scenarios import Picture
 from settlement.cycle.schedule import Clock
 

@@ -7,6 +7,7 @@ from fractions import Fraction
 from typing import Any
 
 from foundation.calendar import DAY, months_before
+from foundation.moments import one_moment
 from foundation.money import Money, scale_of
 from guarantee_fund.collateral.cover import contributions_on
 from guarantee_fund.rates import rate_of
@@ -17,7 +18,6 @@ from guarantee_fund.risk.coverage import Event, Units
 from guarantee_fund.risk.history import Past
 from guarantee_fund.risk.layers import ZERO
 from guarantee_fund.risk.pictures import running_nets
-from guarantee_fund.risk.reading import one_moment
 from guarantee_fund.risk.sizing import CASH, GUARANTEE, KINDS, Firm, Sized, Sizing
 from settlement.cycle.schedule import Clock
 from settlement.models import TradeDay

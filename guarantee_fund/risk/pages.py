@@ -12,6 +12,7 @@ from brokers.models import Member
 from brokers.scope import SelectionForm, user_of
 from foundation.calendar import DAY
 from foundation.messages import Message
+from foundation.moments import one_moment
 from foundation.money import Money, round_half_up
 from foundation.tables.fields import Field
 from foundation.web.forms import refusals_on
@@ -25,7 +26,6 @@ from guarantee_fund.risk.models import Advance, StaffScenario, StressRun
 from guarantee_fund.risk.outlook import Heading, Outlook
 from guarantee_fund.risk.paper import Figure
 from guarantee_fund.risk.pictures import picture_now
-from guarantee_fund.risk.reading import one_moment
 from guarantee_fund.risk.scenarios import Outcome
 from guarantee_fund.risk.sections import money, words
 from guarantee_fund.risk.stress import HEADLINE, in_words, outcomes_on

@@ -11,6 +11,7 @@ from django.utils.translation import gettext_lazy as _
 from brokers.records import MEMBER
 from foundation.calendar import month_end
 from foundation.messages import Message, Refusal
+from foundation.moments import one_moment
 from foundation.money import Money
 from foundation.reports import Selection
 from foundation.tables.fields import Field, Row
@@ -24,7 +25,6 @@ from guarantee_fund.risk.layers import ZERO
 from guarantee_fund.risk.models import ExposureAlert, StressRun
 from guarantee_fund.risk.paper import Chart, Figure, Paper, Section
 from guarantee_fund.risk.paper_files import FILES
-from guarantee_fund.risk.reading import one_moment
 from guarantee_fund.risk.records import in_full
 from guarantee_fund.risk.sections import MONTH, MOST_CHARTED, money, words
 from guarantee_fund.risk.stress import outcomes_on

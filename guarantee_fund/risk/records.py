@@ -15,6 +15,7 @@ from brokers.models import Member
 from brokers.records import MEMBER, NUMBER
 from foundation.market import the_market
 from foundation.messages import Message, Refusal
+from foundation.moments import one_moment
 from foundation.money import Money
 from foundation.reports import Selection
 from guarantee_fund.risk.coverage import Tally
@@ -22,7 +23,6 @@ from guarantee_fund.risk.exposure import Exposure, exposures
 from guarantee_fund.risk.history import Past
 from guarantee_fund.risk.models import Advance, ExposureAlert, StressRun, Study
 from guarantee_fund.risk.pictures import picture_now, picture_on
-from guarantee_fund.risk.reading import one_moment
 from guarantee_fund.risk.scenarios import Outcome, lacking
 from guarantee_fund.risk.stress import outcomes_on
 from guarantee_fund.risk.studies import changes_in_words

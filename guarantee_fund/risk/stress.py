@@ -12,6 +12,7 @@ from foundation import audit
 from foundation.audit import Actor
 from foundation.locks import Lock, lock
 from foundation.messages import Message, Refusal, joined, listing
+from foundation.moments import one_moment
 from foundation.money import plain
 from foundation.tables.text import code_key, tidy
 from guarantee_fund.collateral.cover import guarantees_on
@@ -20,7 +21,6 @@ from guarantee_fund.risk.exposure import note_alerts
 from guarantee_fund.risk.layers import Shock, same_bank
 from guarantee_fund.risk.models import ExposureAlert, StaffScenario, StressRun
 from guarantee_fund.risk.pictures import picture_now, picture_on, replayed, worst_day
-from guarantee_fund.risk.reading import one_moment
 from guarantee_fund.risk.scenarios import BUILT_IN, Outcome, Picture, Scenario, built_in, play
 from settlement.cycle.schedule import Clock
 from settlement.models import TradeDay

@@ -13,12 +13,12 @@ from foundation.audit import Actor
 from foundation.calendar import DAY, EARLIEST, LATEST, months_before
 from foundation.locks import Lock, lock
 from foundation.messages import Message, Refusal, joined, listing
+from foundation.moments import one_moment
 from foundation.rulebook import check_value, definition_of
 from guarantee_fund import board
 from guarantee_fund.risk.coverage import Coverage
 from guarantee_fund.risk.history import Past
 from guarantee_fund.risk.models import Study, StudyPart
-from guarantee_fund.risk.reading import one_moment
 from guarantee_fund.risk.sizing import KINDS
 from settlement.cycle.schedule import Clock
 from settlement.trade_days import closed_days

@@ -7,13 +7,12 @@ from decimal import Decimal
 from typing import Any, NamedTuple
 from urllib.parse import urlencode
 
-from django.db import connection, transaction
 from django.urls import reverse
 
 from brokers.listings import Field, Row
 from brokers.models import Member
-from foundation.bulk import run_sql
 from foundation.market import present, the_market
+from foundation.moments import one_moment
 from foundation.reports import Selection
 from taswiya.statements.sections import SECTIONS, Section, Working
 
@@ -62,11 +61,8 @@ def draw_up(member: Member, selection: Selection, locate: Locate) -> Statement:
     first, last = selection.on or selection.first, selection.on or selection.last
     last = last or max(present(the_market()).date(), first or date.min)
     first = first or last.replace(day=1)
-    period, is_outermost = Selection(None, first, last, member.pk), not connection.in_atomic_block
-    with transaction.atomic():
-        if is_outermost:
-            # A cut-off that commits meanwhile must be in every part or in none.
-            run_sql("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ")
+    period = Selection(None, first, last, member.pk)
+    with one_moment():
         found = [(section, list(section.rows(period))) for section in SECTIONS]
 
     def cell(section: Section, row: Row, field: Field) -> Cell:

@@ -9,9 +9,9 @@ from django.db import DatabaseError, connection
 from django.test.utils import CaptureQueriesContext
 
 from foundation.models import Alert
+from foundation.moments import one_moment
 from guarantee_fund.defaults.models import Happening
 from guarantee_fund.risk.exposure import watch_exposure
-from guarantee_fund.risk.reading import one_moment
 from tests.cycle import T1, T2, T3, T4, T
 from tests.defaults import LODGED, Failing
 from tests.fund import refused
