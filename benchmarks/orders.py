@@ -76,7 +76,8 @@ class FixClient:
         self.socket = socket.create_connection((HOST, port))
         self.socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         self.socket.sendall(self._framed("A", f"98=0|108=300|554={password}|"))
-        self.socket.recv(1000)
+        if b"\x0135=A\x01" not in (answer := self.socket.recv(1000)):
+            raise SystemExit(f"The logon was refused: {answer!r}")
         self.waiting: list[bytes] = []
         self.sent_at: deque[float] = deque()
         self.tail = b""

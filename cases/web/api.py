@@ -114,7 +114,7 @@ class OpeningSerializer(StatedSerializer):
     kind = _Text(help_text=", ".join(f"`{name}`" for name in KINDS))
 
 
-class TakenSerializer(serializers.Serializer[Any]):
+class StepTakenSerializer(serializers.Serializer[Any]):
     message = Sentence()
     proposal = serializers.IntegerField(allow_null=True, help_text="Set if the step awaits a second person.")
 
@@ -202,7 +202,9 @@ class CaseDetail(APIView):
 
 
 class Steps(APIView):
-    @extend_schema(request=StatedSerializer, responses={200: TakenSerializer, 202: TakenSerializer, 400: REFUSAL})
+    @extend_schema(
+        request=StatedSerializer, responses={200: StepTakenSerializer, 202: StepTakenSerializer, 400: REFUSAL}
+    )
     def post(self, request: Request, id: int, step: str) -> Response:
         """Take a step (200), or propose one that needs a second person (202)."""
         user = user_of(request)
@@ -214,8 +216,8 @@ class Steps(APIView):
             user, file.case, step, _facts(chosen, _body(request, StatedSerializer)["facts"], request)
         )
         if isinstance(done, Message):
-            return Response(TakenSerializer({"message": done, "proposal": None}).data)
-        return Response(TakenSerializer({"message": done.summary, "proposal": done.pk}).data, 202)
+            return Response(StepTakenSerializer({"message": done, "proposal": None}).data)
+        return Response(StepTakenSerializer({"message": done.summary, "proposal": done.pk}).data, 202)
 
 
 def _attached(form: requests.DocumentForm | requests.EvidenceForm) -> Response:

@@ -1,5 +1,6 @@
 """The checks that come before the engine's own, whichever way an order came in."""
 
+from datetime import date
 from decimal import Decimal
 
 from brokers.models import Member
@@ -10,6 +11,7 @@ from exchange.access.models import Sponsorship
 from exchange.margin.purchases import check_margin_purchase
 from exchange.orders.requests import Asked, Request
 from exchange.service.floor import Floor
+from exchange.service.registry import Registry
 from exchange.service.rows import ZERO, OrderRow
 from foundation.messages import Refusal
 from foundation.money import Money
@@ -105,15 +107,11 @@ def worth_of(price: Decimal | None, symbol: str, floor: Floor) -> Decimal:
 
 def check_means(order: OrderRow, quantity: int, worth: Decimal, floor: Floor, *, is_new: bool) -> None:
     """For a new order, or an open one that is to have this quantity and worth."""
-    registry, security = floor.registry, floor.registry.securities[order.security_id]
-    if cause := why_not_traded(security, floor.trade_date):
-        raise Refusal.of(cause)
-    if (bars := registry.bars.get(order.member_id)) and is_barred(bars, order.trader_id, order.side, security.pk):
+    registry, day = floor.registry, floor.trade_date
+    if (order.security_id, day) not in registry.tradable:
+        _check_security(registry.securities[order.security_id], day, registry)
+    if (bars := registry.bars.get(order.member_id)) and is_barred(bars, order.trader_id, order.side, order.security_id):
         raise Refusal.of(BARRED)
-    if (ex_date := registry.awaited_actions.get(order.security_id)) and ex_date <= floor.trade_date:
-        raise Refusal(
-            "action_awaited", "{symbol} takes no orders until its corporate action has taken effect.", symbol=security
-        )
     if quantity * worth >= _TOO_LARGE:
         raise Refusal("value_too_large", "quantity × price has more than {limit} digits.", limit=VALUE_DIGITS)
     left, before = quantity - order.filled, 0 if is_new else order.left
@@ -124,15 +122,25 @@ def check_means(order: OrderRow, quantity: int, worth: Decimal, floor: Floor, *,
         if left > before:
             _check_units(order, left - before, floor)
     elif (more := left * worth - before * order._worth) > 0 or (not worth and left > before):
-        _check_purchase(order, security, more, sponsorship, floor)
+        _check_purchase(order, more, sponsorship, floor)
+
+
+def _check_security(security: Security, day: date, registry: Registry) -> None:
+    if cause := why_not_traded(security, day):
+        raise Refusal.of(cause)
+    if (ex_date := registry.awaited_actions.get(security.pk)) and ex_date <= day:
+        raise Refusal(
+            "action_awaited", "{symbol} takes no orders until its corporate action has taken effect.", symbol=security
+        )
+    registry.tradable.add((security.pk, day))
 
 
 def check_new_worth(order: OrderRow, worth: Decimal, floor: Floor) -> None:
     """For an open order with no price, when the most that it can cost has moved."""
     if order.side == "buy" and (worth > order._worth or not worth):
-        security, more = floor.registry.securities[order.security_id], order.left * (worth - order._worth)
+        more = order.left * (worth - order._worth)
         sponsorship = floor.registry.sponsorships.get(order.trader_id or 0)
-        _check_purchase(order, security, more if worth else ZERO, sponsorship, floor)
+        _check_purchase(order, more if worth else ZERO, sponsorship, floor)
 
 
 def check_margin_again(order: OrderRow, floor: Floor) -> None:
@@ -187,11 +195,9 @@ def _check_sponsored(order: OrderRow, terms: Sponsorship, quantity: int, worth: 
         )
 
 
-def _check_purchase(
-    order: OrderRow, security: Security, more: Decimal, sponsorship: Sponsorship | None, floor: Floor
-) -> None:
+def _check_purchase(order: OrderRow, more: Decimal, sponsorship: Sponsorship | None, floor: Floor) -> None:
     positions, day = floor.positions, floor.trade_date
-    limit = floor.registry.members[order.member_id].limit
+    limit = floor.registry.limits[order.member_id]
     account = floor.registry.account(order.member_id, order.account)
     assert account is not None
     is_margin = account.kind == "margin"
@@ -199,7 +205,7 @@ def _check_purchase(
         return
     if not more:
         raise _no_price()
-    added = more * floor.registry.rate(security.currency, day)
+    added = more * floor.registry.rate(floor.registry.currencies[order.security_id], day)
     if limit is not None:
         on_order = positions.at_home(floor.on_order.by_member[order.member_id], day) + added
         if (owed := positions.owed(order.member_id, day, on_order)) > limit:
@@ -225,4 +231,5 @@ def _check_purchase(
             for each in floor.batch.contracts
             if each.to_account_id == account.pk
         )
+        security = floor.registry.securities[order.security_id]
         check_margin_purchase(account, security, buying, sum(unwritten, ZERO), floor.registry.clock)

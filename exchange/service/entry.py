@@ -17,6 +17,7 @@ from foundation.messages import Message, Refusal, listing
 from foundation.tables.text import code_key
 from trading.engine.commands import PLAIN, Amend, Cancel, Command, Confirm, Cross, Declare, Decline, New, Terms
 
+_NEGOTIATED = ("cross", "block")
 _NOT_NEGOTIATED = ("trigger", "disclosed", "minimum", "until", "until_time")
 
 
@@ -91,7 +92,8 @@ def _units(price: Decimal | None, floor: Floor) -> Any:
 
 
 def _enter(order: OrderRow, request: Request, asked: Asked, floor: Floor) -> None:
-    _check_fields(asked, floor.registry.members[order.member_id].key)
+    if asked.counterparty or asked.other_account or asked.type in _NEGOTIATED:
+        _check_fields(asked, floor.registry.members[order.member_id].key)
     checks.identify(order, asked, floor)
     sides = [order]
     if asked.other_account:
@@ -118,9 +120,7 @@ def _enter(order: OrderRow, request: Request, asked: Asked, floor: Floor) -> Non
 
 
 def _check_fields(asked: Asked, own_code: str) -> None:
-    if asked.type not in ("cross", "block"):
-        if not (asked.counterparty or asked.other_account):
-            return
+    if asked.type not in _NEGOTIATED:
         unwanted, wanted = ["counterparty", "other_account"], []
     else:
         is_both_sides = asked.type == "cross" or code_key(asked.counterparty) == own_code
@@ -137,15 +137,15 @@ def _check_fields(asked: Asked, own_code: str) -> None:
 def _command(order: OrderRow, other: OrderRow, floor: Floor) -> Command:
     """The engine knows members and accounts by their ids."""
     name, member, price = str(order.id), str(order.member_id), _units(order.price, floor)
-    account, other_account = str(order.account_id), str(other.account_id)
-    if order.type == "cross":
-        accounts = (account, other_account) if order.side == "buy" else (other_account, account)
-        return Cross(name, order.symbol, member, order.quantity, price, *accounts)
-    if order.type == "block":
+    if order.type in _NEGOTIATED:
+        account, other_account = str(order.account_id), str(other.account_id)
+        if order.type == "cross":
+            accounts = (account, other_account) if order.side == "buy" else (other_account, account)
+            return Cross(name, order.symbol, member, order.quantity, price, *accounts)
         parties = str(order.counterparty_id), account, "" if other is order else other_account
         return Declare(name, order.symbol, member, order.side, order.quantity, price, *parties)
-    given: Any = order.type, order.validity, _units(order.trigger, floor), order.disclosed, order.minimum
-    given += order.until, order.until_time
+    trigger = order.trigger and _units(order.trigger, floor)
+    given: Any = order.type, order.validity, trigger, order.disclosed, order.minimum, order.until, order.until_time
     origin: Any = "house" if order.origin == "liquidity" else order.origin
     return New(
         name,

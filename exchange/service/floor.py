@@ -46,7 +46,8 @@ class Floor:
         self.by_client_id: dict[tuple[int, str], OrderRow] = {}
         self.used: set[tuple[int, str]] = set()
         self.last_order = self.last_event = self.last_batch = 0
-        self._admitted: set[tuple[date, str, int]] = set()
+        # The securities and the members that each day already knows.
+        self._admitted: dict[date, tuple[set[int], set[int | None]]] = {}
 
     def read_again(self) -> None:
         self.registry = Registry(self.registry)
@@ -101,7 +102,7 @@ class Floor:
         self.count(order, order.left)
 
     def count(self, order: OrderRow, units: int) -> None:
-        self.on_order.count(order, units, self.registry.securities[order.security_id].currency)
+        self.on_order.count(order, units, self.registry.currencies[order.security_id])
 
     def rename(self, order: OrderRow, client_id: str) -> None:
         self.by_client_id.pop((order.member_id, order.client_id), None)
@@ -124,14 +125,16 @@ class Floor:
         contract: Matched | None = None,
     ) -> None:
         self.last_event += 1
-        event = EventRow(
-            self.last_event, order.id, order.member_id, self.trade_date, self.now, kind, order.left, order.price
+        day, units, price = (
+            (contract.trade_date, contract.quantity, contract.price)
+            if contract
+            else (self.trade_date, order.left, order.price)
         )
+        event = EventRow(self.last_event, order.id, order.member_id, day, self.now, kind, units, price)
         if reason:
             event.reason = reason.to_json()
         if contract:
-            event.trade_date, event.contract = contract.trade_date, contract.number
-            event.quantity, event.price = contract.quantity, contract.price
+            event.contract = contract.number
         if request and request.member_id == order.member_id:
             event.trader, event.request = request.trader, {"act": request.act, **request.texts}
             event.client_id = request.texts["client_order_id"]
@@ -175,7 +178,7 @@ class Floor:
             how=trade.how,
             quantity=trade.quantity,
             price=price,
-            value=round_half_up(exact, SCALES[self.registry.securities[buy.security_id].currency]),
+            value=round_half_up(exact, SCALES[self.registry.currencies[buy.security_id]]),
             buyer_id=buy.member_id,
             buyer_account=buy.account,
             buyer_custodian_id=buy.custodian_id,
@@ -203,9 +206,11 @@ class Floor:
     def _admit(self, contract: Matched) -> None:
         day = contract.trade_date
         parties = (contract.buyer_id, contract.seller_id, contract.buyer_custodian_id, contract.seller_custodian_id)
-        keys = {(day, "security", contract.security_id), *((day, "member", pk) for pk in parties if pk)}
-        if not keys <= self._admitted:
-            self._admitted |= keys
+        if not (known := self._admitted.get(day)):
+            known = self._admitted[day] = set(), {None}
+        if contract.security_id not in known[0] or not known[1].issuperset(parties):
+            known[0].add(contract.security_id)
+            known[1].update(parties)
             members = [self.registry.members[pk] for pk in parties if pk]
             self.batch.chores.append(
                 partial(admit_matched, day, members, [self.registry.securities[contract.security_id]])

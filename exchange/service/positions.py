@@ -185,14 +185,14 @@ class Positions:
             moved[contract.to_account_id] += contract.quantity
 
     def _owe(self, contract: Matched, owed: dict[int, dict[date, Amounts]]) -> None:
-        day, currency = contract.trade_date, self._registry.securities[contract.security_id].currency
+        day, currency = contract.trade_date, self._registry.currencies[contract.security_id]
         if contract.buyer_id in owed:
             owed[contract.buyer_id][day][currency] += contract.value
         if contract.seller_id in owed and not contract.seller_custodian_id:
             owed[contract.seller_id][day][currency] -= contract.value
 
     def _buy(self, contract: Matched, bought: dict[tuple[int, str], Amounts]) -> None:
-        currency = self._registry.securities[contract.security_id].currency
+        currency = self._registry.currencies[contract.security_id]
         if (key := (contract.buyer_id, contract.buyer_account)) in bought:
             bought[key][currency] += contract.value
         if (key := (contract.seller_id, contract.seller_account)) in bought:

@@ -11,8 +11,9 @@ class RateLimit:
 
     def check(self, member_id: int, is_cancel: bool, most: int, seconds: float) -> None:
         """`seconds` is a steady clock's reading."""
-        left, then = self._allowances.get((member_id, is_cancel), (most, seconds))
-        left = min(most, left + (seconds - then) * most)
+        left, then = self._allowances.get((member_id, is_cancel)) or (most, seconds)
+        if (left := left + (seconds - then) * most) > most:
+            left = most
         if left < 1:
             raise Refusal(
                 "too_fast",

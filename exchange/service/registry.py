@@ -21,16 +21,19 @@ _ONE = Decimal(1)
 
 
 class Registry:
-    """`cleared` has each member, trader and day that has passed the checks of a sender."""
+    """`cleared` and `tradable` have the senders and the securities that have passed their checks on a day."""
 
     def __init__(self, earlier: "Registry | None" = None) -> None:
         self.clock = Clock()
         self._currency = self.clock.market.currency
         self.cleared: set[tuple[int, int | None, date]] = set()
+        self.tradable: set[tuple[int, date]] = set()
         self.members = Member.objects.in_bulk()
         self.member_by_key = {member.key: member for member in self.members.values()}
         self.securities = Security.objects.in_bulk()
         self.security_by_key = {security.key: security for security in self.securities.values()}
+        self.currencies = {pk: security.currency for pk, security in self.securities.items()}
+        self.limits = {pk: member.limit for pk, member in self.members.items()}
         self.suspended = set(suspensions_on().values_list("member", flat=True))
         self.bars = bars_in_force()
         approved = [trader for trader in Trader.objects.select_related("user") if trader.is_approved]

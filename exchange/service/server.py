@@ -159,7 +159,8 @@ class Server:
         floor.batch.answers[ANSWERS + waiting.token] = written(answer)
 
     def _do_chores(self, now: float) -> None:
-        self._venue.pipeline.finish()
+        if not self._has_work:
+            self._venue.pipeline.finish()
         while self._waiting and now > self._waiting[0].deadline:
             self._answer(self._waiting.popleft())
         self._seen = {token: deadline for token, deadline in self._seen.items() if now < deadline + 60}

@@ -1,6 +1,5 @@
 """The standing terms of trading: the Exchange's changes to its rulebook, and members' settlement limits."""
 
-import json
 import tomllib
 from datetime import date
 from decimal import Decimal
@@ -28,10 +27,8 @@ def change_rulebook(text: str, *, since: date, source: str, by: Actor) -> Messag
     RulebookChange.objects.create(since=since, text=text, source=source)
     rules = Rules()
     entries = entries_on(since, rules)
-    if "places" in tomllib.loads(text) or "\\u0000" in json.dumps(entries, default=str):
-        raise Refusal(
-            "bad_rulebook", "A change cannot set places, which open orders rest on, or hold a null character."
-        )
+    if "places" in tomllib.loads(text):
+        raise Refusal("bad_rulebook", "A change cannot set places, which open orders rest on.")
     ends = max(session[-1][0] for session in rulebook_from(entries).sessions.values())
     if ends > (close := rules.value("timetable.close", since)):
         raise Refusal(

@@ -110,9 +110,9 @@ def test_an_order_fixes_its_securitys_currency(amman):
     assert errors(load) == [(2, "currency_in_use")]
 
 
-@pytest.mark.parametrize("text", ["places = 2", r'title = "a\u0000b"'])
-def test_a_change_of_rules_that_the_engine_could_not_carry_is_refused(amman, text):
-    with pytest.raises(Refusal, match="cannot set places"):
+@pytest.mark.parametrize(("text", "cause"), [("places = 2", "cannot set places"), (r'title = "a\u0000b"', "null")])
+def test_a_change_of_rules_that_the_engine_could_not_carry_is_refused(amman, text, cause):
+    with pytest.raises(Refusal, match=cause):
         amman.act("change_trading_rules", since=T1, text=text, source="Notice")
 
 

@@ -25,7 +25,7 @@ from exchange.fix import messages, wire
 from exchange.orders import requests
 from foundation import rulebook
 from foundation.calendar import EARLIEST, LATEST
-from foundation.messages import Refusal
+from foundation.messages import Message, Refusal
 from foundation.tables import kinds
 from foundation.tables.dates import dates_in_name
 from foundation.tables.options import Options, check_encoding, parse_mapping
@@ -267,14 +267,12 @@ def fix_stream(data):
 def fix_order(data):
     """A refusal goes back as one sound message, whatever it quotes."""
     for message in wire.cut_messages(bytearray(fix_message(data[:8000]))):
-        if (required := messages.REQUIRED.get(message.get("35"))) and all(map(message.get, required)):
-            try:
-                requests.read(act := messages.act_of(message), messages.texts_of(act, message, UTC))
-            except Refusal as refusal:
-                body = messages.order_reject({"55": "X", "54": "1"} | message, None, refusal.message, "1")
-                check_storable(body)
-                [reply] = wire.cut_messages(bytearray(wire.framed("8", "A", 1, "now", body)))
-                assert (wire.REPEATED in reply, reply["39"]) == (False, "8")
+        cause = messages.reading_of(message, UTC)
+        if isinstance(cause, Message) and all(map(message.get, messages.REQUIRED[message["35"]])):
+            body = messages.order_reject({"55": "X", "54": "1"} | message, None, cause, "1")
+            check_storable(body)
+            [reply] = wire.cut_messages(bytearray(wire.framed("8", "A", 1, "now", body)))
+            assert (wire.REPEATED in reply, reply["39"]) == (False, "8")
 
 
 ORDER = "client_order_id=a\nsymbol=X\nside=buy\naccount=house\nquantity=1,000\nprice=1.02\n"

@@ -88,7 +88,7 @@ class WorkingDay:
     def the_broker_reads_its_notice_and_finds_its_contract(self):
         page = self.broker
         page.goto("/portal/")
-        page.locator("main .t-items a").first.click()
+        page.locator("main .t-items a[href*='/notices/']").first.click()
         self.press(page, "Acknowledge receipt")
         expect(page.locator("tr", has_text=self.words("Acknowledged"))).to_contain_text("broker")
         page.get_by_role("searchbox", name=self.words("Search"), exact=True).fill(self.contract)
