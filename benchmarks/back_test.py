@@ -49,24 +49,21 @@ def fill(bench: Bench, days: list[date]) -> None:
         database.execute("ANALYZE")
 
 
-def timed(work: Callable[[], object], runs: int) -> float:
-    seconds = []
-    for _ in range(runs):
-        began = time.perf_counter()
-        work()
-        seconds.append(time.perf_counter() - began)
-    return median(seconds)
+def timed(work: Callable[[], object]) -> float:
+    began = time.perf_counter()
+    work()
+    return time.perf_counter() - began
 
 
 def main() -> bool:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--runs", type=int, default=5)
+    parser.add_argument("--runs", type=int, default=9)
     runs = parser.parse_args().runs
     every_day = (FIRST + timedelta(days=offset) for offset in range(DAYS * 2))
     days = [day for day in every_day if day.weekday() not in (4, 5)][:DAYS]
     with fresh_market(days[-1] + timedelta(days=1)) as bench:
         fill(bench, days)
-        command = median(bench.taswiya("report", "back_test").seconds for _ in range(runs))
+        command = median(bench.taswiya("report", "back_test").seconds for _ in range(3))
         os.environ.pop("DATABASE_URL", None)
         os.environ |= {VARIABLE: str(bench.home.path), "DJANGO_SETTINGS_MODULE": "taswiya.settings"}
         django.setup()
@@ -82,8 +79,8 @@ def main() -> bool:
         untested = sum(day <= date(2020, 3, 31) for day in days)
         if (tested := back_test(DAYS)) != MEMBERS * (DAYS - untested):
             raise SystemExit(f"It tested {tested:,} member-days, and not {MEMBERS * (DAYS - untested):,}.")
-        tenth, whole = timed(lambda: back_test(DAYS // 10), runs), timed(lambda: back_test(DAYS), runs)
-        plain = timed(lambda: run_sql(PLAIN), runs)
+        works = (lambda: back_test(DAYS // 10), lambda: back_test(DAYS), lambda: run_sql(PLAIN))
+        tenth, whole, plain = map(median, zip(*(list(map(timed, works)) for _ in range(runs)), strict=True))
         connection.close()
     print(f"{tested:,} member-days: {whole:.2f} s, and {command:.2f} s as a command. A plain query: {plain:.2f} s.")
     print(f"The first {DAYS // 10} days: {tenth:.3f} s.")

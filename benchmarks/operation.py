@@ -40,7 +40,7 @@ def _seal_days(bench: Bench, days: int, entries: int) -> list[float]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--entries", type=int, default=1_000_000, help="ledger entries a day")
+    parser.add_argument("--entries", type=int, default=200_000, help="ledger entries a day")
     parser.add_argument("--days", type=int, default=10)
     options = parser.parse_args()
     with fresh_market() as bench, TemporaryDirectory(prefix="taswiya-bench-") as name:

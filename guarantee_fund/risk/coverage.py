@@ -22,6 +22,7 @@ Units = int | Fraction
 MOST_MISSES = 20
 # A miss is counted under the first of these multiples of the collateral that its net does not pass.
 BANDS = (Fraction(5, 4), Fraction(3, 2), 2, 3, 5)
+_RATIOS = [band.as_integer_ratio() for band in BANDS]
 
 
 @dataclass(frozen=True)
@@ -46,6 +47,8 @@ class History:
         return Payments(len(span), len(paid), Fraction(sum(paid), unit), paid, unit)
 
     def amount(self, units: Units) -> Decimal:
+        if isinstance(units, int):
+            return Decimal(f"{units}E-{scale_of(self.currency)}")
         return Money.half_up(Fraction(units, 10 ** scale_of(self.currency)), self.currency).amount
 
 
@@ -238,8 +241,10 @@ def _test(firm: Firm, held: int, span: range, history: History, earlier: list[in
             tally.paying_days += 1
             if payable > held:
                 beyond = history.amount(payable - held)
-                tally.add(Tally(misses=1, uncovered=beyond, largest=beyond))
-                coverage.bands[sum(payable > held * band for band in BANDS)] += 1
+                tally.misses += 1
+                tally.uncovered += beyond
+                tally.largest = max(tally.largest, beyond)
+                coverage.bands[sum(payable * below > held * above for above, below in _RATIOS)] += 1
                 if len(coverage.worst) < MOST_MISSES or beyond >= coverage.worst[0].beyond:
                     miss = Miss(beyond, str(history.days[index]), firm.code, *map(history.amount, (payable, held)))
                     (heapq.heappush if len(coverage.worst) < MOST_MISSES else heapq.heappushpop)(coverage.worst, miss)
