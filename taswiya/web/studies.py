@@ -173,7 +173,7 @@ _Heading = row_serializer("ForecastWithPurchase", CONTRIBUTION_FIELDS)
 
 class FurtherPurchase(APIView):
     @extend_schema(
-        parameters=[MEMBER_PARAMETER, OpenApiParameter("purchase", OpenApiTypes.DECIMAL, required=True)],
+        parameters=[MEMBER_PARAMETER, OpenApiParameter("purchase", OpenApiTypes.STR, required=True)],
         responses={200: _Heading, 400: REFUSAL},
     )
     def get(self, request: Request) -> Response:
