@@ -60,7 +60,8 @@ def test_the_schema_has_no_warnings_and_no_amount_that_is_not_a_string():
         if MONEY.search(name) and node.get("type") == "integer"
     }
     units = {("BuyInCase", "bought"), ("BuyInsRow", "bought"), ("CaseResale", "sold"), ("ResalesRow", "sold")}
-    assert counted == units | {("Collection", "have_paid"), ("EntitlementsRow", "credited")}
+    members = {("Collection", "have_paid"), ("StressSummaryRow", "fewest_for_cash")}
+    assert counted == units | members | {("EntitlementsRow", "credited")}
     assert {node["type"] for _, node in found if node.get("format") == "decimal"} == {"string"}
 
 
