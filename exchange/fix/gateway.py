@@ -5,7 +5,6 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from datetime import UTC, datetime
-from functools import cached_property
 from itertools import filterfalse
 from typing import TYPE_CHECKING, Any
 
@@ -38,15 +37,16 @@ class Gateway:
         self._gone: set[int] = set()
         self._orphans: set[str] = set()
         self._tried_at: object = None
+        self._sent_at = ""
         self.links: dict[Link, None] = {}
         self.ready: dict[Link, None] = {}
         self.changed: dict[Session, None] = {}
         self.written: dict[Link, None] = {}
 
-    @cached_property
+    @property
     def sent_at(self) -> str:
-        """One time for the whole batch."""
-        return stamp(datetime.now(UTC))
+        self._sent_at = self._sent_at or stamp(datetime.now(UTC))
+        return self._sent_at
 
     def read_again(self) -> None:
         """When the engine starts, no session is connected, so each counts as disconnected."""
@@ -239,9 +239,7 @@ class Gateway:
 
     def take_output(self) -> Callable[[], None]:
         """What has been said so far, to be written when its batch has committed."""
-        writes, self.written = [link.take_output() for link in self.written], {}
-        with suppress(AttributeError):
-            del self.sent_at
+        writes, self.written, self._sent_at = [link.take_output() for link in self.written], {}, ""
 
         def write_all() -> None:
             for write in writes:

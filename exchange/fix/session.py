@@ -47,7 +47,7 @@ class Session:
         self._gateway.changed[self] = None
 
     def _write_out(self) -> None:
-        """Writing a batch's reports together takes a third of the time that it takes between its orders."""
+        """A batch's reports are written together, which is quicker than writing each between its orders."""
         queued, self._queued, sent_at, link = self._queued, [], self._gateway.sent_at, self.link
         for number, kind, given in queued:
             body = given if isinstance(given, str) else execution_report(given)

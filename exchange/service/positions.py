@@ -137,7 +137,7 @@ class Positions:
     def owed(self, member_id: int, day: date, more: Decimal) -> Decimal:
         """What it must pay for its unsettled days, with `more` bought on that day. A day that receives counts as 0."""
         if self._owed is None:
-            limited = [pk for pk, member in self._registry.members.items() if member.limit is not None]
+            limited = [pk for pk, limit in self._registry.limits.items() if limit is not None]
             self._owed = {pk: defaultdict(_amounts) for pk in limited}
             for pk, on, currency, amount in run_sql(_OWED, {**self._days(), "ids": limited}):
                 self._owed[pk][on][currency] += amount
