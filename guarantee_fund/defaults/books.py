@@ -33,10 +33,11 @@ def receive(member_id: int, amount: Money, description: Message, *, on: date, by
     record_movement(Movement.Kind.RECEIVED, member_id, amount, description, on=on, **links)
 
 
-def restate_books(member: Member, statement: Statement, clock: Clock, by: Actor) -> None:
+def restate_books(member: Member, statement: Statement, clock: Clock, by: Actor) -> Decimal:
     """Post the difference between the ledger and the statement, out of what has been received.
 
-    After a reversal, the account may no longer have the cash that a case took from it. The rest is then a receivable.
+    After a reversal, the account may no longer have the cash that a case took from it. The rest is then a receivable,
+    and is returned.
     """
     cover, debts = Cover(clock, clock.today), statement.debts.values()
 
@@ -61,3 +62,4 @@ def restate_books(member: Member, statement: Statement, clock: Clock, by: Actor)
             Posting(Book.FUND, head, cover.money(amount), member.pk, FOR_DEFAULT) for head, amount in changes.items()
         ]
         post_cash(event, postings, on=clock.today, by=by)
+    return to_draw - drawn

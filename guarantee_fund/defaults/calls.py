@@ -63,8 +63,8 @@ def demands_among(cases: Iterable[Default]) -> list[Demand]:
     return [demand for demands in found.values() for demand in demands.values()]
 
 
-def restate_calls(case: Default, debt: Debt, clock: Clock, by: Actor) -> None:
-    """Call for what the case lacks, and withdraw what it no longer needs."""
+def restate_calls(case: Default, debt: Debt, clock: Clock, by: Actor) -> Decimal:
+    """Call for what the case lacks, and withdraw what it no longer needs. Returns what no guarantee is left for."""
     demands, is_whole = demands_of(case), rule_of(case, "default.calls_whole")
     for demand in demands:
         if demand.outstanding < 0:
@@ -84,6 +84,7 @@ def restate_calls(case: Default, debt: Debt, clock: Clock, by: Actor) -> None:
             _withdraw(demand, amount, clock, by)
     if case.calls.exists():
         _watch(case, clock)
+    return max(lacking, ZERO)
 
 
 def _call(case: Default, guarantee: Guarantee, amount: Decimal, clock: Clock, by: Actor) -> None:

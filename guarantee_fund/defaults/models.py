@@ -34,6 +34,7 @@ class Default(models.Model):
     charge_claimed = amount_field(default=Decimal)
     charge_claimed_on = models.DateField(null=True)
     closed_on = models.DateField(null=True)
+    lapsed = amount_field(default=Decimal, help_text="The most that its collateral has lacked since a reversal.")
 
     class Meta:
         ordering = ["id"]

@@ -68,6 +68,10 @@ class Debt:
         return self.layers.from_guarantee - self.call_withdrawn - self.call_left
 
     @property
+    def refill_left(self) -> Decimal:
+        return self.layers.from_cash + self.bank_used - self.refilled
+
+    @property
     def drawn(self) -> Decimal:
         """What it has taken out of the member's account. What the bank paid beyond the need is put into it."""
         return self.layers.from_cash - self.refilled - (self.bank_paid - self.bank_used) if self.paid_on else ZERO
@@ -95,7 +99,7 @@ class Debt:
 
         before = self.repaid
         self.to_excess += up_to(self.excess_left)
-        self.refilled += up_to(self.layers.from_cash + self.bank_used - self.refilled)
+        self.refilled += up_to(self.refill_left)
         self.call_withdrawn += up_to(self.call_left)
         if self.repaid > before:
             self.repayments.append((on, self.repaid - before))

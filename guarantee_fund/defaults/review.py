@@ -19,6 +19,7 @@ from guarantee_fund.collateral.claims import claim_shortfalls
 from guarantee_fund.collateral.cover import CASH, GUARANTEE, fund_cash
 from guarantee_fund.defaults.books import record_movement, restate_books
 from guarantee_fund.defaults.calls import restate_calls
+from guarantee_fund.defaults.lapses import secure_lapse
 from guarantee_fund.defaults.models import Default, Movement
 from guarantee_fund.defaults.opening import how_to_repay, suspend_for
 from guarantee_fund.defaults.possession import give_back_securities, take_possession, units_held, unpaid_days
@@ -56,12 +57,14 @@ def review_defaults(clock: Clock, by: Actor) -> None:
 def review_member(member: Member, clock: Clock, by: Actor) -> None:
     take_late_payments(member.pk, clock, by)
     statement = statement_of(member.pk, clock)
-    restate_books(member, statement, clock, by)
+    undrawn = restate_books(member, statement, clock, by)
     for case, debt in statement.debts.items():
-        restate_calls(case, debt, clock, by)
+        uncalled = restate_calls(case, debt, clock, by)
         if case.paid_on:
             _claim_charge(case, debt, clock, by)
             _close_or_pursue(case, debt, clock, by)
+            undrawn -= (cash_gone := min(undrawn, debt.refill_left))
+            secure_lapse(case, uncalled + cash_gone, clock, by)
     if any(case.closed_on is None for case in statement.debts):
         return
     _give_back_money(member, Money(statement.spare, clock.market.currency), clock, by)
@@ -69,6 +72,7 @@ def review_member(member: Member, clock: Clock, by: Actor) -> None:
         for resale in case.resales.filter(ended_on=None, is_finished=False):
             end_resale(resale, clock, by)
         give_back_securities(case, clock, by)
+    member.defaults.exclude(lapsed=0).update(lapsed=0)
     claim_shortfalls([member], [GUARANTEE, CASH], by=by)
 
 

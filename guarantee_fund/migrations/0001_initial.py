@@ -236,6 +236,15 @@ class Migration(migrations.Migration):
                 ("charge_claimed", models.DecimalField(decimal_places=3, default=decimal.Decimal, max_digits=27)),
                 ("charge_claimed_on", models.DateField(null=True)),
                 ("closed_on", models.DateField(null=True)),
+                (
+                    "lapsed",
+                    models.DecimalField(
+                        decimal_places=3,
+                        default=decimal.Decimal,
+                        help_text="The most that its collateral has lacked since a reversal.",
+                        max_digits=27,
+                    ),
+                ),
             ],
             options={
                 "ordering": ["id"],

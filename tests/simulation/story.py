@@ -248,10 +248,8 @@ class Story:
         yield from self.bank_tells(lines)
 
     def can_reverse(self, member):
-        """Not once securities have been given back, or once what it restored has been drawn on or has expired."""
+        """Not once securities have been given back, or once what it restored has been drawn on."""
         shares = member.repayment.shares
-        if any(part and part.guarantee and part.guarantee.expires_on < self.model.today for _, part, _, _ in shares):
-            return False
         is_open = bool(self.model.open_cases(member))
         refilled = sum(share for case, part, share, _ in shares if part is case.refill)
         return (is_open or not any(case.waterfall[2] for case in member.cases[-3:])) and refilled <= member.cash

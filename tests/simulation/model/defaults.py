@@ -32,6 +32,10 @@ class Case:
     refill: Part
     calls: list
     costs: Part = field(default_factory=Part)
+    # What an expired guarantee was to meet, and the most of it that securities have been taken for.
+    uncalled: Part = field(default_factory=Part)
+    secured: Decimal = ZERO
+    purchases: list = field(default_factory=list)
     final_charge: Decimal | None = None
     charge_paid: Decimal = ZERO
     repaid: list = field(default_factory=list)
@@ -57,12 +61,8 @@ class Defaults(Collateral):
     def open_case(self, member, amount, *, is_deficit=False):
         from_cash = min(amount, member.cash)
         member.cash -= from_cash
-        rest, calls = amount - from_cash, []
-        for guarantee in self.usable_guarantees(member):
-            if called := min(rest, guarantee.amount - guarantee.used):
-                guarantee.used += called
-                rest -= called
-                calls.append(Part(called, guarantee))
+        calls = []
+        rest = self._call(member, amount - from_cash, calls)
         waterfall = from_cash, amount - from_cash - rest, rest
         case = Case(member, self.today, amount, amount, is_deficit, waterfall, Part(rest), Part(from_cash), calls)
         self.note("a defaulter defaults again", self.open_cases(member))
@@ -74,6 +74,14 @@ class Defaults(Collateral):
         if not is_deficit:
             member.suspended_for.add("default")
         return case
+
+    def _call(self, member, rest, calls):
+        for guarantee in self.usable_guarantees(member):
+            if called := min(rest, guarantee.amount - guarantee.used):
+                guarantee.used += called
+                rest -= called
+                calls.append(Part(called, guarantee))
+        return rest
 
     def charge(self, case):
         """Each day's is on what was unpaid when that day began."""
@@ -104,7 +112,7 @@ class Defaults(Collateral):
         """Share money that has reached the Fund over the debts, the oldest first. What is left over goes back."""
         repayment, member.repayment = Repayment(amount), None
         for case in self.open_cases(member):
-            for part in (case.excess, case.refill, *case.calls, case.costs, None):
+            for part in (case.excess, case.refill, case.uncalled, *case.calls, case.costs, None):
                 if share := min(amount, part.left if part else self.charge(case) - case.charge_paid):
                     amount -= share
                     repayment.shares.append((case, part, share, self.today))
@@ -130,7 +138,8 @@ class Defaults(Collateral):
         """It never happened, so the charge runs on through it."""
         was_clear = not self.open_cases(member)
         for case, part, share, day in member.repayment.shares:
-            self._apply(case, part, -share, day)
+            has_expired = part and part.guarantee and part.guarantee.expires_on < self.today
+            self._apply(case, case.uncalled if has_expired else part, -share, day)
         if any(not case.is_deficit or self.is_overdue(case, self.today - DAY) for case in self.open_cases(member)):
             member.suspended_for.add("default")
         member.repayment = None
@@ -154,8 +163,8 @@ class Defaults(Collateral):
 
     # Securities
 
-    def take_securities(self, case, purchases):
-        wanted = case.excess.left * self.rule("default.possession") / 100
+    def take_securities(self, case, amount, purchases):
+        wanted = amount * self.rule("default.possession", case.day) / 100
         own = f"{case.member.code}/house"
         latest_first = sorted(purchases, key=lambda each: each.lateness, reverse=True)
         for each in sorted(latest_first, key=lambda each: each.target != own):
@@ -183,6 +192,7 @@ class Defaults(Collateral):
     def review_cases(self):
         for member in self.members.values():
             for case in member.cases:
+                self._secure_uncalled(case)
                 charge = self.charge(case)
                 claimed = charge if not case.unpaid or charge == self.cap(case) else ZERO
                 if claimed != case.charge_claimed:
@@ -195,6 +205,12 @@ class Defaults(Collateral):
                 self.debtors.remove(member)
                 self._give_back(member)
 
+    def _secure_uncalled(self, case):
+        case.uncalled.left = self._call(case.member, case.uncalled.left, case.calls)
+        if case.uncalled.left > case.secured and not case.is_deficit:
+            self.take_securities(case, case.uncalled.left - case.secured, case.purchases)
+            case.secured = case.uncalled.left
+
     def _give_back(self, member):
         for case in member.cases:
             self.note("securities are given back", case.taken)
@@ -202,7 +218,7 @@ class Defaults(Collateral):
                 self.move(symbol, units, FUND, account)
             for account, symbol, units in case.liens:
                 self.restricted[account, symbol, "liened"] -= units
-            case.taken, case.liens = [], []
+            case.taken, case.liens, case.secured = [], [], ZERO
         for kind in member.required:
             self.claim(member, kind)
 

@@ -122,7 +122,9 @@ class Model(CorporateActions):
         for case in cases:
             # What was paid for with money that the bank has taken back is unpaid too.
             unpaid = [each for each in due + self.last_settled * case.member.is_reversed if not each.is_direct]
-            self.take_securities(case, [each for each in unpaid if each.payer == case.member.code and each.is_whole])
+            unpaid = [each for each in unpaid if each.payer == case.member.code and each.is_whole]
+            case.purchases = [each for each in unpaid if each in due]
+            self.take_securities(case, case.excess.left, unpaid)
         self.last_settled = due
         for member in self.members.values():
             member.is_reversed = False
