@@ -40,6 +40,7 @@ def _on_the_clock(value: Any, zone: tzinfo) -> Any:
 class Listing:
     """`query` gives the records of a selection, oldest first, and must keep to its member.
 
+    A list whose records are no member's is not `by_member`, and its page offers no choice of one.
     `status` names the field by which the page and the API can narrow the list, and its column if it is a queryset's.
     `orders` names the database's column for each field by which a long queryset can be sorted.
     `when_empty` says what to do next. Amounts need a field named `currency`, unless all are `in_market_currency`.
@@ -53,6 +54,7 @@ class Listing:
     row: Callable[[Any], Row]
     links: Callable[[Any], Iterable[Link]] = lambda record: ()
     for_members: bool = True
+    by_member: bool = True
     dates: str = "period"
     status: tuple[str, str] | None = None
     related: tuple[str, ...] = ()

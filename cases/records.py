@@ -112,6 +112,7 @@ LISTINGS = (
         lambda selection: Announcement.objects.filter(on__range=selection.up_to),
         _announcement,
         _papers,
+        by_member=False,
     ),
     Listing(
         "complaints",

@@ -63,6 +63,7 @@ TRADE_DAYS = Listing(
     status=("status", "status"),
     related=("amendments",),
     when_empty=_("Upload a file of trades or of history under Files."),
+    by_member=False,
 )
 
 

@@ -49,6 +49,7 @@ LISTINGS = (
         _providers,
         _provider,
         related=("liquidity",),
+        by_member=False,
     ),
     Listing(
         "liquidity",

@@ -183,6 +183,7 @@ SECURITIES = Listing(
     status=("status", "status"),
     related=_beside("margin_securities"),
     newest_first=False,
+    by_member=False,
 )
 
 LISTINGS = (ACCOUNTS, VALUATIONS, CALLS, PAYMENTS, SECURITIES)

@@ -69,6 +69,7 @@ LISTINGS = (
         dates="date",
         related=("block_trades", "liquidity_providers", "trading_rules"),
         newest_first=False,
+        by_member=False,
     ),
     Listing(
         "block_trades",
@@ -78,6 +79,7 @@ LISTINGS = (
         bulletin.block_trades,
         _block_trade,
         related=("bulletin",),
+        by_member=False,
     ),
     Listing(
         "directives",
@@ -96,6 +98,7 @@ LISTINGS = (
         for_members=False,
         status=("status", "status"),
         related=("settlement_limits", "trading_rules", "amendments"),
+        by_member=False,
     ),
     Listing(
         "settlement_limits",
@@ -115,5 +118,6 @@ LISTINGS = (
         (Field("since", _("From"), "date"), Field("source", _("Source")), Field("text", _("Entries"), "prose")),
         lambda selection: RulebookChange.objects.filter(since__range=selection.up_to),
         vars,
+        by_member=False,
     ),
 )

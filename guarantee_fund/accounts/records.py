@@ -33,6 +33,7 @@ FUND_ITEMS = Listing(
     lambda item: vars(item) | {"amount": Money(item.amount, item.currency).amount, "line": item.line_id},
     for_members=False,
     related=("fiscal_years", "balances", "bank_accounts"),
+    by_member=False,
 )
 
 
@@ -85,6 +86,7 @@ FISCAL_YEARS = Listing(
     related=("annual_report", "fund_items", "liquidation"),
     when_empty=_("A year appears once it is closed, and to members once the Board has endorsed it."),
     in_market_currency=True,
+    by_member=False,
 )
 
 

@@ -115,6 +115,7 @@ CALLS = Listing(
     related=("offers", "resales"),
     newest_first=False,
     when_empty=_("The Fund wants no units now. Brokers get a notice when it does."),
+    by_member=False,
 )
 
 

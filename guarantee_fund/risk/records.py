@@ -283,6 +283,7 @@ LISTINGS = (
         for_members=False,
         status=("status", "status"),
         when_empty=_("Run one from the page “Back-test and what if”."),
+        by_member=False,
     ),
     _listing(
         "advances",

@@ -137,6 +137,7 @@ TRANSFERS = Listing(
     for_members=False,
     status=("status", "status"),
     when_empty=_("Money moves here only when the Fund pays for a member. Nothing needs doing."),
+    by_member=False,
 )
 BANK_ACCOUNTS = Listing(
     "bank_accounts",
@@ -148,6 +149,7 @@ BANK_ACCOUNTS = Listing(
     dates="",
     newest_first=False,
     when_empty=_("The Center must add its bank accounts before members can be told where to pay."),
+    by_member=False,
 )
 
 

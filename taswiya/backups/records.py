@@ -42,5 +42,6 @@ LISTINGS = (
         status=("status", "status"),
         related=("seals",),
         when_empty=_("The first daily backup follows the first evening's seal."),
+        by_member=False,
     ),
 )

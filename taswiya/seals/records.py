@@ -36,5 +36,6 @@ LISTINGS = (
         for_members=False,
         related=("backups",),
         when_empty=_("The first is made at the end of the day."),
+        by_member=False,
     ),
 )

@@ -11,6 +11,7 @@ import pytest
 from django.contrib import admin
 from django.db import connection, transaction
 
+from foundation.reports import Selection
 from foundation.web import lists, paging
 from taswiya.catalogue import LISTINGS
 from tests.market import TODAY, TestMarket, day
@@ -166,3 +167,23 @@ def test_every_listings_amounts_have_a_currency():
         return has_amounts and not listing.in_market_currency and "currency" not in [f.name for f in listing.fields]
 
     assert [name for name, listing in LISTINGS.items() if lacks_one(listing)] == []
+
+
+def test_a_list_offers_a_choice_of_member_only_if_that_narrows_it(busy):
+    def asks_whose(listing):
+        asked = []
+
+        class Watched(Selection):
+            def __getattribute__(self, name):
+                asked.append(name)
+                return super().__getattribute__(name)
+
+        list(listing.query(Watched()))
+        return "member_id" in asked
+
+    client = busy.client("administrator")
+    offered = {name for name, each in LISTINGS.items() if 'id="id_member"' in client.get(f"/admin/{each.path}").text}
+    # These ask only to learn whether a member is reading.
+    narrowed = {name for name, each in LISTINGS.items() if asks_whose(each)} - {"fiscal_years", "studies"}
+    assert offered == narrowed
+    assert ("seals" in offered, "invoices" in offered) == (False, True)
