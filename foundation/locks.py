@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from enum import IntEnum
+from enum import IntEnum, unique
 
 from django.db import connection
 
@@ -15,6 +15,7 @@ _ASKERS = """
 """
 
 
+@unique
 class Lock(IntEnum):
     """Take them in this order."""
 
@@ -30,7 +31,7 @@ class Lock(IntEnum):
     # Contracts, nets, holdings, cash and requirements, and the members, securities, rules and calendar behind them.
     RECORDS = 4
     OUTBOX = 5
-    EXPOSURE = 30
+    EXPOSURE = 32
 
 
 def lock(name: Lock) -> None:

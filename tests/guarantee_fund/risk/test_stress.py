@@ -2,12 +2,14 @@
 
 import csv
 import random
+from contextlib import closing
 from decimal import Decimal
 
 import pytest
-from django.db import DatabaseError, connection
+from django.db import DatabaseError, connection, connections
 from django.test.utils import CaptureQueriesContext
 
+from foundation.locks import Lock
 from foundation.models import Alert
 from foundation.moments import one_moment
 from guarantee_fund.defaults.models import Happening
@@ -267,6 +269,14 @@ def test_alerts_follow_the_contracts_as_they_arrive(failing):
     assert "At or above 150%" in failing.client("risk").get("/admin/").text
     failing.pay("B", 112_500, T)
     assert levels() == [("B", "80", False), ("B", "150", False)]
+
+
+def test_an_alert_is_raised_while_the_daily_backup_runs(failing):
+    failing.sell("A/7", "B", 60_000)
+    with closing(connections.create_connection("default")) as backup:
+        backup.cursor().execute("SELECT pg_advisory_lock(%s, 0)", [Lock.BACKUP.value])
+        watch_exposure()
+    assert failing.report("exposure_alerts", "member", "level") == [("B", "80")]
 
 
 def test_looking_writes_nothing(failing):
