@@ -10,7 +10,7 @@ from foundation.audit import Actor
 from foundation.market import the_market
 from foundation.messages import Message, Refusal
 from foundation.money import SCALES
-from foundation.rulebook import BOARDS_RULES, DEFINITIONS, definition_of
+from foundation.rulebook import BOARDS_RULES, DEFINITIONS, definition_of, with_currency
 from foundation.rules import Rules, set_rule
 from foundation.web.forms import IsoDateField, RuleValueField
 
@@ -32,16 +32,17 @@ class SetRule(Action):
 
     def perform(self, *, on: date, by: Actor) -> Message:
         data = self.cleaned_data
-        if data["rule"] in BOARDS_RULES and not by.is_operator:
+        key, currency = data["rule"], the_market().currency
+        if key in BOARDS_RULES and not by.is_operator:
             raise Refusal(
                 "boards_rule", "Only the Board changes this rule (By-Law 13). Record it under Board decisions."
             )
-        old = Rules().find(data["rule"], data["since"])
-        set_rule(key=data["rule"], value=data["value"], since=data["since"], source=data["source"], by=by)
+        old = Rules().find(key, data["since"])
+        set_rule(key=key, value=data["value"], since=data["since"], source=data["source"], by=by)
         return Message(
             "set_rule",
             "{label} ({rule}) changes from {old} to {value}, starting on {since}, under {source}",
-            label=Message("label", definition_of(data["rule"]).label),
-            old=old.value if old else "–",
-            **data,
+            label=Message("label", definition_of(key).label),
+            old=with_currency(key, old.value, currency) if old else "–",
+            **data | {"value": with_currency(key, data["value"], currency)},
         )

@@ -312,6 +312,11 @@ def check_value(key: str, text: str, currency: str) -> None:
         Money(value, currency)
 
 
+def with_currency(key: str, text: str, currency: str) -> Money | str:
+    """A checked value as a sentence gives it. Only an amount has a currency."""
+    return Money(Decimal(text), currency) if definition_of(key).is_money else text
+
+
 @dataclass(frozen=True)
 class Seed:
     key: str

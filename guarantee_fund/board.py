@@ -14,7 +14,7 @@ from foundation.cash import check_not_closed, closed_until
 from foundation.locks import Lock, lock
 from foundation.messages import Message, Refusal, translatable
 from foundation.models import Book
-from foundation.rulebook import BOARDS_RULES, check_value, definition_of
+from foundation.rulebook import BOARDS_RULES, check_value, definition_of, with_currency
 from foundation.rules import set_rule
 from guarantee_fund.collateral.claims import claim_shortfalls
 from guarantee_fund.collateral.cover import CASH, GUARANTEE, check_fund_is_open, check_is_member
@@ -82,8 +82,9 @@ def decide(
             "needs_commission", "A change of the formula or method needs the Commission's approval (By-Law 13(A))."
         )
     _check_period_is_open(since)
+    written_like, currency = key.replace(".fixed", ".minimum"), clock.market.currency
     if value != LIFTED:
-        check_value(key.replace(".fixed", ".minimum"), value, clock.market.currency)
+        check_value(written_like, value, currency)
     elif member and key not in decisions_in_force(since)[member.pk]:
         raise Refusal("nothing_changes", "That would change nothing.")
     BoardDecision.objects.create(
@@ -105,7 +106,7 @@ def decide(
         article=article,
         whom=member.code if member else Message("all", "All members"),
         label=Message("label", LABELS[key]),
-        value=value,
+        value=value if value == LIFTED else with_currency(written_like, value, currency),
         since=since,
         approval=approval or "–",
     )

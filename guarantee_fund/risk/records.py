@@ -162,8 +162,8 @@ def _studies(selection: Selection) -> QuerySet[Study]:
     return found if selection.member_id is None else found.none()
 
 
-def _study_row(study: Study) -> Row:
-    subject = changes_in_words(study) if study.changes else Message("back_test", "Back-test")
+def _study_row(study: Any) -> Row:
+    subject = changes_in_words(study, study.currency) if study.changes else Message("back_test", "Back-test")
     return vars(study) | {"subject": subject.to_json()}
 
 
@@ -277,7 +277,7 @@ LISTINGS = (
             Field("status", _("Status"), choices=dict(Study.Status.choices)),
             Field("decision", _("Decision")),
         ),
-        _studies,
+        partial(_with_currency, _studies),
         _study_row,
         lambda study: [Link(_("Details"), "admin:study", (study.pk,))],
         for_members=False,

@@ -288,7 +288,7 @@ def _trial_paper(study: Study, found: Findings, currency: str) -> Paper:
     )
     return Paper(
         words(title),
-        [words(changes_in_words(study)), _scope(study, found.current, currency)],
+        [words(changes_in_words(study, currency)), _scope(study, found.current, currency)],
         figures,
         [
             _side_by_side(found, currency),

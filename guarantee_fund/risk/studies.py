@@ -12,9 +12,10 @@ from foundation import audit
 from foundation.audit import Actor
 from foundation.calendar import DAY, EARLIEST, LATEST, months_before
 from foundation.locks import Lock, lock
+from foundation.market import the_market
 from foundation.messages import Message, Refusal, joined, listing
 from foundation.moments import one_moment
-from foundation.rulebook import check_value, definition_of
+from foundation.rulebook import check_value, definition_of, with_currency
 from guarantee_fund import board
 from guarantee_fund.risk.coverage import Coverage
 from guarantee_fund.risk.history import Past
@@ -167,14 +168,17 @@ def findings_of(study: Study) -> Findings:
     return Findings(current, trial, rows)
 
 
-def changes_in_words(study: Study) -> Message:
+def changes_in_words(study: Study, currency: str) -> Message:
+    def shown(key: str, value: str) -> object:
+        return Message("none", "none") if value == "none" else with_currency(key, value, currency)
+
     return joined(
         Message(
             "change",
             "{label}: from {old} to {new}.",
             label=Message("label", definition_of(key).label),
-            old=Message("none", "none") if study.baseline[key] == "none" else study.baseline[key],
-            new=Message("none", "none") if study.changes[key] == "none" else study.changes[key],
+            old=shown(key, study.baseline[key]),
+            new=shown(key, study.changes[key]),
         )
         for key in OPEN_TO_TRIAL
         if key in study.changes
@@ -219,7 +223,7 @@ def put_to_board(number: int, *, by: Actor) -> Message:
         "trial.proposed",
         "Trial {number} is proposed to the Board. {changes}",
         number=number,
-        changes=changes_in_words(study),
+        changes=changes_in_words(study, the_market().currency),
     )
     return _move(study, Status.PROPOSED, done, by)
 
@@ -236,7 +240,7 @@ def adopt(number: int, *, since: date, reference: str, approval: str, by: Actor)
         "Board decision {reference} adopts trial {number} from {since}, with the Commission's approval {approval}. "
         "{changes}",
         number=number,
-        changes=changes_in_words(study),
+        changes=changes_in_words(study, the_market().currency),
         **decision,
     )
     return _move(study, Status.ADOPTED, done, by, reference)

@@ -237,7 +237,7 @@ def _of_risk(clock: Clock) -> Iterator[Need]:
     yield _need(
         _("Before the Board"),
         Study.objects.filter(status=Study.Status.PROPOSED).defer("result"),
-        lambda study: Item([changes_in_words(study)], _details("study", study.pk)),
+        lambda study: Item([changes_in_words(study, currency)], _details("study", study.pk)),
         _all("studies", status=Study.Status.PROPOSED.value),
     )
 

@@ -83,9 +83,9 @@ def what_if_page(request: HttpRequest) -> HttpResponse:
         for form in (each for each in forms.values() if each.is_valid()):
             with refusals_on(form), transaction.atomic():
                 return redirect("admin:study", _start(form.submit(analyst.actor)).pk)
-    recent = Study.objects.defer("result").reverse()[:MOST_RECENT]
+    recent, currency = Study.objects.defer("result").reverse()[:MOST_RECENT], the_market().currency
     context = {
-        "recent": [(study, changes_in_words(study) if study.changes else _("Back-test")) for study in recent],
+        "recent": [(study, changes_in_words(study, currency) if study.changes else _("Back-test")) for study in recent],
         "may_run": sits_at(user_of(request).role, RISK),
     }
     return render_page(request, "risk/what_if.html", _("Back-test and what if"), context | forms)

@@ -127,6 +127,7 @@ def test_a_rule_and_an_iban_change_through_the_console(market):
     assert "not an IBAN" in first.post("/admin/approvals/new/change_iban/", {"member": "A", "iban": IBAN[:-1]}).text
     first.post("/admin/approvals/new/change_iban/", {"member": "A", "iban": IBAN})
     first.post("/admin/approvals/new/set_rule/", RULE)
+    assert "from JOD 250.000 to JOD 30,000.000," in second.get("/admin/approvals/").text
     assert (Rules().value("fees.association", day("2025-03-01")), Member.objects.get(code="A").iban) == (250, "")
 
     for proposal in Proposal.objects.all():

@@ -114,6 +114,16 @@ def test_a_bad_decision_is_refused_by_name(db, tmp_path, code, change):
         fund.act("board_decision", **{name: value for name, value in terms.items() if value})
 
 
+@pytest.mark.parametrize(
+    ("rule", "value", "shown"),
+    [("cash.minimum", "30000", "JOD 30,000.000"), ("cash.fixed", "0.5", "JOD 0.500"), ("cash.months", "6", "6")],
+)
+def test_a_proposed_decision_gives_an_amount_with_its_currency(fund, rule, value, shown):
+    terms = {"rule": rule, "value": value, "since": START, "member": "A", "reference": "Board 7", "approval": "JSC 9"}
+    proposal = fund.client("risk").post("/api/v1/actions/board_decision/", terms).json()
+    assert f"” is {shown} from {START}." in proposal["summary"]
+
+
 def test_two_officers_cannot_change_a_formula_without_the_board(fund):
     change = {"rule": "cash.minimum", "value": "1", "since": START, "source": "Us"}
     assert fund.client("officer").post("/api/v1/actions/set_rule/", change).json()["code"] == "boards_rule"

@@ -161,7 +161,7 @@ def test_a_trial_goes_to_the_board_in_one_click_and_its_adoption_gives_the_same_
         past.act("adopt_trial", trial=study.pk, since=study.last, reference="Board 3", approval="JSC 4")
     assert "Propose to the Board" in risk.get(address).text
     risk.post("/admin/approvals/new/propose_trial/", {"trial": study.pk})
-    assert "Minimum cash contribution: from 25000 to 40000." in colleague.get("/admin/").text
+    assert "Minimum cash contribution: from JOD 25,000.000 to JOD 40,000.000." in colleague.get("/admin/").text
     assert risk.get(f"/api/v1/studies/{study.pk}/pdf/").getvalue().startswith(b"%PDF")
     book = openpyxl.load_workbook(io.BytesIO(risk.get(f"/api/v1/studies/{study.pk}/xlsx/").getvalue()))
     assert book.active["A1"].value == f"Proposal {study.pk} to the Board, under By-Law 13(A)"
