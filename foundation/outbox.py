@@ -72,15 +72,15 @@ def put_in_folder(file: Outgoing, writers: Writers, folder: Path) -> None:
             out.flush()
             os.fsync(out.fileno())
         mark.touch()
-        _sync(folder)
+        sync_folder(folder)
     if draft.exists():
         draft.replace(folder / file.kind / file.name)
-    _sync(folder / file.kind)
+    sync_folder(folder / file.kind)
     _note_delivered(file)
     mark.unlink()
 
 
-def _sync(folder: Path) -> None:
+def sync_folder(folder: Path) -> None:
     descriptor = os.open(folder, os.O_RDONLY)
     try:
         os.fsync(descriptor)

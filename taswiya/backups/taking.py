@@ -21,6 +21,8 @@ from foundation.bulk import run_sql
 from foundation.locks import Lock, holding
 from foundation.market import present, the_market
 from foundation.messages import Message, Refusal, printable
+from foundation.moments import one_moment
+from foundation.outbox import sync_folder
 from taswiya.backups import archive, contents
 from taswiya.backups.models import Backup
 from taswiya.home import SECRET_KEY, current_home
@@ -35,11 +37,7 @@ def write_backup(path: Path, *, now: datetime) -> None:
     try:
         with holding(Lock.SCHEMA):
             _write_in_place(path, now)
-        folder = os.open(path.parent, os.O_RDONLY)
-        try:
-            os.fsync(folder)
-        finally:
-            os.close(folder)
+        sync_folder(path.parent)
     except OSError as error:
         raise unwritable(path, error) from None
 
@@ -78,8 +76,7 @@ def _check_may_write(path: Path) -> None:
 def _write(out: IO[bytes], now: datetime) -> None:
     # Read before the snapshot, so that every seal which the home has noted is in it.
     files = {name: current_home().read(name) for name in contents.HOME_FILES} | {SECRET_KEY: str(settings.SECRET_KEY)}
-    with transaction.atomic(durable=True):
-        run_sql("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY")
+    with one_moment():
         run_sql(f"{contents.PLAIN_TEXT}; {contents.NO_TIME_LIMIT}")
         migrations = applied_migrations()
         manifest = archive.Manifest(
