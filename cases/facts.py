@@ -102,8 +102,8 @@ def _count(label: str, least: int = 1, most: int = MOST_UNITS, hint: str = "") -
     return Fact(label, partial(forms.IntegerField, min_value=least, max_value=most), hint, is_number=True)
 
 
-def _ahead(label: str, hint: str = "") -> Fact:
-    return Fact(label, IsoDateField, hint, is_ahead=True)
+def _ahead(label: str) -> Fact:
+    return Fact(label, IsoDateField, is_ahead=True)
 
 
 def _tick(label: str) -> Fact:

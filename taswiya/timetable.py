@@ -43,7 +43,6 @@ class Due:
 
 @dataclass
 class Outcome:
-    ran: list[Due] = field(default_factory=list)
     warnings: list[Message] = field(default_factory=list)
     has_failed: bool = False
     # The alerts of the steps that are held or have failed.
@@ -137,8 +136,6 @@ def _run(due: Due, outcome: Outcome) -> bool:
         _alert_of_fault(due, type(error).__name__)
         return False
     log.info("Ran a step", extra={"facts": due.record})
-    if not due.step.is_routine:
-        outcome.ran.append(due)
     if said := warnings if due.step.tells else [] if due.step.is_routine else [due.label]:
         now = present(the_market())
         outcome.told += [(now, message) for message in said]

@@ -29,7 +29,7 @@ class OneSnapshot:
         self.get_response = get_response
 
     def __call__(self, request: HttpRequest) -> HttpResponse:
-        if request.method in ("GET", "HEAD") and request.path != "/healthz" and not connection.in_atomic_block:
+        if request.method in ("GET", "HEAD") and not connection.in_atomic_block:
             for _ in range(_TRIES):
                 if (response := self._in_snapshot(request)) is not _AGAIN:
                     return response

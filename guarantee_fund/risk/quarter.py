@@ -164,7 +164,7 @@ def _defaults_section(period: Period, currency: str) -> Section:
     )
 
 
-def _tested_on(period: Period, clock: Clock) -> date:
+def _tested_on(period: Period) -> date:
     """The period's last day, unless nothing was unsettled then: a test of nothing tells the Board nothing."""
     first, last = period
     if TradeDay.objects.filter(date__lte=last, settlement_date__gt=last).exists():
@@ -173,7 +173,7 @@ def _tested_on(period: Period, clock: Clock) -> date:
 
 
 def risk_paper(period: Period, clock: Clock) -> Paper:
-    currency, on = clock.market.currency, _tested_on(period, clock)
+    currency, on = clock.market.currency, _tested_on(period)
     with one_moment():
         outcomes, coverage = outcomes_on(on, clock), Past(clock).coverage(*period)
         figures, settlement = _settlement_parts(period, clock)

@@ -54,10 +54,10 @@ def credit(day: date, name: str, amount: object, text: str, iban: str | None) ->
     }
 
 
-def notify(day: date, name: str, entries: list[Tree], book: str = Book.SETTLEMENT) -> None:
+def notify(day: date, name: str, entries: list[Tree]) -> None:
     if entries:
         header = {"MsgId": name, "CreDtTm": f"{day}T09:00:00"}
-        notification = {"Id": name, "Acct/Id/IBAN": cast.iban_of(book), "Ntry": entries}
+        notification = {"Id": name, "Acct/Id/IBAN": cast.iban_of(Book.SETTLEMENT), "Ntry": entries}
         data = document("camt.054.001.08", {"BkToCstmrDbtCdtNtfctn": {"GrpHdr": header, "Ntfctn": notification}})
         load_generated("payments", files.LOADER, f"demo-{name}.xml", data, today=day)
 

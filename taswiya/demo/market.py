@@ -53,14 +53,14 @@ def open_demo(home: Home, *, now: datetime, by: Actor, tell: Callable[[str], Non
 
 
 @transaction.atomic
-def build_demo(*, now: datetime, by: Actor, months: int = MONTHS) -> date:
+def build_demo(*, now: datetime, by: Actor) -> date:
     """History, and the recalculations that fell in it. Returns its last trade day.
 
     The market starts a few days ago, so that once the timetable has caught up, there are days at every step.
     """
     rulebook = read_rulebook("amman")
     today = now.astimezone(ZoneInfo(rulebook.time_zone)).date()
-    first = months_before(today, months)
+    first = months_before(today, MONTHS)
     holidays = {
         day: name
         for year in range(first.year, today.year + 3)
@@ -79,7 +79,7 @@ def build_demo(*, now: datetime, by: Actor, months: int = MONTHS) -> date:
     days = rules.calendar.business_days(first, today - DAY)
     for month, data in monthly_files(days, today):
         load_generated("history", history.LOADER, f"demo-trades-{month}.csv", data, today=today)
-    for day in days_between(months_before(today, months - 3), today - DAY):
+    for day in days_between(months_before(today, MONTHS - 3), today - DAY):
         for kind in (GUARANTEE, CASH):
             if (day.month, day.day) in rules.value(f"{kind}.dates", day):
                 recalculate(as_of=day, only=kind, by=DEMO)
