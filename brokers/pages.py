@@ -13,7 +13,7 @@ from brokers.models import ApiToken
 from brokers.scope import user_of
 from brokers.users import issue_token, revoke_token
 from foundation.tables.fields import Field, Row
-from foundation.web.forms import refusals_on
+from foundation.web.forms import posted, refusals_on
 from foundation.web.lists import Table, render_list
 
 _FIELDS = (
@@ -32,7 +32,7 @@ def _row(token: ApiToken) -> Row:
 
 def tokens_page(request: HttpRequest) -> Any:
     user, token = user_of(request), ""
-    form = TokenForm(user, request.POST if request.method == "POST" else None)
+    form = TokenForm(user, posted(request))
     with refusals_on(form):
         if form.is_valid():
             token, form = issue_token(user, **form.cleaned_data, by=user.actor), TokenForm(user, None)

@@ -20,7 +20,7 @@ from brokers.scope import user_of
 from brokers.users import MOST_DAYS, Scope, find_token, issue_token, revoke_token
 from foundation.web.filters import code, equal, one_of
 from foundation.web.forms import check_visible
-from foundation.web.refusals import REFUSAL
+from foundation.web.refusals import REFUSAL, checked
 
 SECRET = {"Cache-Control": "no-store"}
 _NOT_A_CHOICE = {"invalid_choice": _("This is not one of the choices.")}
@@ -75,11 +75,6 @@ class IssuedTokenSerializer(TokenSerializer):
     token = serializers.CharField(help_text="Shown only now.")
 
 
-def _checked(body: serializers.Serializer[Any]) -> dict[str, Any]:
-    body.is_valid(raise_exception=True)
-    return dict(body.validated_data)
-
-
 def _link(user: User, request: Request, status: int) -> Response:
     answer = PasswordLinkSerializer({"user": user, "link": password_link(user, request)})
     return Response(answer.data, status, headers=SECRET)
@@ -105,7 +100,7 @@ class Users(OwnUsers, generics.ListAPIView[User]):
     @extend_schema(request=InvitationSerializer, responses={201: PasswordLinkSerializer, 400: REFUSAL})
     def post(self, request: Request) -> Response:
         """Add a user, who neither proposes nor approves until another person confirms them."""
-        manager, details = user_of(request), _checked(InvitationSerializer(data=request.data))
+        manager, details = user_of(request), checked(InvitationSerializer, request.data)
         details["member"] = find_member(details["member"]) if details["member"] and manager.is_staff else None
         return _link(administration.invite(**details, by=manager), request, 201)
 
@@ -116,7 +111,7 @@ class UserDetail(OwnUsers, generics.RetrieveAPIView[User]):
     @extend_schema(responses={200: UserSerializer, 400: REFUSAL})
     def patch(self, request: Request, id: int) -> Response:
         """Change another user's details or role, or switch them off."""
-        user, changes = self.get_object(), _checked(UserSerializer(data=request.data, partial=True))
+        user, changes = self.get_object(), checked(UserSerializer, request.data, partial=True)
         administration.change_user(user, full_name=changes.pop("first_name", None), **changes, by=user_of(request))
         return self.as_it_stands()
 
@@ -148,7 +143,7 @@ class Confirmation(OwnUsers):
     @extend_schema(request=ConfirmationSerializer, responses={200: UserSerializer, 400: REFUSAL})
     def post(self, request: Request, id: int) -> Response:
         """Confirm that a user whom someone else added or reset is a separate person, with a password of their own."""
-        user, seen = self.get_object(), _checked(ConfirmationSerializer(data=request.data))
+        user, seen = self.get_object(), checked(ConfirmationSerializer, request.data)
         administration.confirm(user, **seen, by=user_of(request))
         return self.as_it_stands()
 
@@ -170,7 +165,7 @@ class Tokens(OwnTokens, generics.ListAPIView[ApiToken]):
     @extend_schema(responses={201: IssuedTokenSerializer, 400: REFUSAL})
     def post(self, request: Request) -> Response:
         """Issue a token to yourself. It has no more scopes, and lasts no longer, than the one that asks for it."""
-        user, terms = user_of(request), _checked(TokenSerializer(data=request.data))
+        user, terms = user_of(request), checked(TokenSerializer, request.data)
         within = request.auth if isinstance(request.auth, ApiToken) else None
         token = issue_token(user, **terms, within=within, by=user.actor)
         return Response({**TokenSerializer(find_token(token)).data, "token": token}, 201, headers=SECRET)

@@ -21,7 +21,7 @@ from brokers.scope import user_of
 from foundation.language import say
 from foundation.messages import Refusal
 from foundation.tables.fields import Field, Row
-from foundation.web.forms import refusals_on
+from foundation.web.forms import posted, refusals_on
 from foundation.web.lists import Table, render_list
 from foundation.web.paging import render_page
 
@@ -49,7 +49,7 @@ def users_page(request: HttpRequest) -> Any:
 def invitation_page(request: HttpRequest) -> HttpResponse:
     if not (manager := user_of(request)).manages_users:
         raise PermissionDenied
-    form = InvitationForm(manager, request.POST if request.method == "POST" else None)
+    form = InvitationForm(manager, posted(request))
     with refusals_on(form):
         if form.is_valid():
             details: dict[str, Any] = {"member": None, **form.cleaned_data}

@@ -29,13 +29,12 @@ from cases.telling import letter_for
 from cases.web import requests
 from cases.web.shown import FIELDS, KINDS, STAGES, describe, described_step, row_of
 from foundation.messages import Message
-from foundation.web.api import FileView, ReportRows, Sentence
+from foundation.web.api import ANY_FILE, FileView, ReportRows, Sentence
 from foundation.web.attachments import attachment
 from foundation.web.filters import Filter, code, equal, one_of, period
 from foundation.web.refusals import REFUSAL, check_form, checked
 from settlement.cycle.schedule import Clock
 
-BINARY = {(200, "*/*"): OpenApiTypes.BINARY}
 _Text, _Flag = serializers.CharField, serializers.BooleanField
 
 
@@ -267,7 +266,7 @@ class Evidence(APIView):
 
 
 class DocumentFile(FileView):
-    @extend_schema(responses=BINARY)
+    @extend_schema(responses=ANY_FILE)
     def get(self, request: Request, id: int) -> FileResponse:
         """One document of a case, or of an announcement."""
         document = get_object_or_404(documents_for(user_of(request), id), pk=id)

@@ -20,7 +20,7 @@ from cases.web import requests
 from cases.web.shown import FIELDS, KINDS, STAGES, describe, row_of, waiting_for_approval
 from foundation.language import say
 from foundation.messages import Message, Refusal
-from foundation.web.forms import refusals_on
+from foundation.web.forms import posted, refusals_on
 from foundation.web.lists import Table, render_list
 from foundation.web.paging import render_page
 from settlement.cycle.schedule import Clock
@@ -69,10 +69,6 @@ def case_page(request: HttpRequest, number: int) -> HttpResponse:
     return render_page(request, "cases/case.html", f"{KINDS[case.kind]} \u2068{case.reference}\u2069", context)
 
 
-def _posted(request: HttpRequest) -> Any:
-    return request.POST if request.method == "POST" else None
-
-
 def _to_case(request: HttpRequest, number: int) -> HttpResponse:
     return redirect(f"{request.current_app}:case", number)
 
@@ -80,7 +76,7 @@ def _to_case(request: HttpRequest, number: int) -> HttpResponse:
 def opening_page(request: HttpRequest, kind: str) -> HttpResponse:
     user = user_of(request)
     chosen = requests.kind_for(user, kind)
-    form = StepForm(chosen.steps[OPEN], _posted(request), is_staff=user.is_staff, initial=request.GET.dict())
+    form = StepForm(chosen.steps[OPEN], posted(request), is_staff=user.is_staff, initial=request.GET.dict())
     with refusals_on(form):
         if form.is_valid():
             case = requests.open_as(user, chosen, form.facts)
@@ -101,7 +97,7 @@ def step_page(request: HttpRequest, number: int, step: str) -> HttpResponse:
         messages.error(request, say(refused.message, on_page=True))
         return _to_case(request, number)
     late = file.lateness(chosen)
-    form = StepForm(chosen, _posted(request), is_staff=user.is_staff, may_be_late=bool(late))
+    form = StepForm(chosen, posted(request), is_staff=user.is_staff, may_be_late=bool(late))
     with refusals_on(form):
         if form.is_valid():
             done = requests.take_as(user, file.case, step, form.facts)
@@ -135,7 +131,7 @@ def document_page(request: HttpRequest, number: int) -> HttpResponse:
     user = user_of(request)
     if not requests.may_attach(user, file := requests.file_for(user, number)):
         raise PermissionDenied
-    form = requests.DocumentForm(user, file, _posted(request), request.FILES or None, initial=request.GET.dict())
+    form = requests.DocumentForm(user, file, posted(request), request.FILES or None, initial=request.GET.dict())
     return _attaching(request, form, _("Attach a document"))
 
 
@@ -143,7 +139,7 @@ def evidence_page(request: HttpRequest, number: int) -> HttpResponse:
     user = user_of(request)
     if not requests.may_add_evidence(user, file := requests.file_for(user, number)):
         raise PermissionDenied
-    return _attaching(request, requests.EvidenceForm(user, file, _posted(request)), _("Attach a record as evidence"))
+    return _attaching(request, requests.EvidenceForm(user, file, posted(request)), _("Attach a record as evidence"))
 
 
 PAGES: list[tuple[str, Callable[..., HttpResponse], str]] = [

@@ -33,6 +33,7 @@ from foundation.market import the_market
 from foundation.models import Market
 from foundation.reports import Selection
 from foundation.tables.text import code_key
+from foundation.web.forms import posted
 from foundation.web.paging import render_page
 
 LATEST = 12
@@ -102,7 +103,7 @@ def trading_page(request: HttpRequest) -> HttpResponse:
 
 def order_page(request: HttpRequest, number: int) -> HttpResponse:
     user, order = user_of(request), order_seen_by(request, number)
-    form = Change(request.POST if request.method == "POST" else None)
+    form = Change(posted(request))
     if answer := form.send("amend", user, order=str(number)):
         _tell_how_it_stands(answer, request)
         return redirect(f"{request.current_app}:order", number)

@@ -6,6 +6,7 @@ from typing import Any
 
 from django.db.models import Q
 from django.utils.translation import gettext
+from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import generics, serializers
 from rest_framework.permissions import IsAdminUser
@@ -17,6 +18,8 @@ from foundation.models import AuditEntry, Holiday, RuleValue
 from foundation.rulebook import definition_of
 from foundation.web.filters import Filter, equal, period
 from foundation.web.forms import IsoDateField
+
+ANY_FILE: dict[Any, Any] = {(200, "*/*"): OpenApiTypes.BINARY}
 
 
 def decimal_field(**options: Any) -> serializers.DecimalField:

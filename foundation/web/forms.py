@@ -8,6 +8,7 @@ from typing import Any
 
 from django import forms
 from django.core.validators import MaxValueValidator, MinValueValidator
+from django.http import HttpRequest, QueryDict
 from django.utils.translation import gettext as _
 
 from foundation.calendar import EARLIEST, LATEST
@@ -19,6 +20,11 @@ from foundation.tables.numbers import parse_number
 from foundation.tables.text import plain_form, tidy
 
 _POINT = Message("other_decimal_mark", "needs a point as its decimal mark.")
+
+
+def posted(request: HttpRequest) -> QueryDict | None:
+    """None leaves a form unbound, so that a page which is only opened shows no errors."""
+    return request.POST if request.method == "POST" else None
 
 
 def _with_commas(text: str) -> str:

@@ -49,8 +49,8 @@ def check_form(form: F) -> F:
     return form
 
 
-def checked(serializer: type[serializers.Serializer[Any]], data: Any) -> dict[str, Any]:
-    body = serializer(data=data)
+def checked(serializer: type[serializers.Serializer[Any]], data: Any, *, partial: bool = False) -> dict[str, Any]:
+    body = serializer(data=data, partial=partial)
     body.is_valid(raise_exception=True)
     return dict(body.validated_data)
 

@@ -1,15 +1,13 @@
 """Errors that arise outside any API view get the API's shape too: an unknown route, a refused header, a crash."""
 
-from collections.abc import Callable
-
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.utils.translation import gettext_lazy as _
 from rest_framework import exceptions
 from rest_framework.permissions import SAFE_METHODS
 
+from brokers.authentication import API
 from foundation.web.refusals import TooLarge
-
-ROOT = "/api/v1/"
+from taswiya.middleware import Handler
 
 _KNOWN = (exceptions.NotAuthenticated, exceptions.PermissionDenied, exceptions.NotFound, exceptions.Throttled, TooLarge)
 _ERRORS = {
@@ -19,13 +17,11 @@ _ERRORS = {
     500: ("server_error", _("A fault in the system stopped the request. Send it again with the same Idempotency-Key.")),
 }
 
-Handler = Callable[[HttpRequest], HttpResponse]
-
 
 def one_error_shape(get_response: Handler) -> Handler:
     def middleware(request: HttpRequest) -> HttpResponse:
         response = get_response(request)
-        if not request.path_info.startswith(ROOT):
+        if not request.path_info.startswith(API):
             return response
         if response.status_code == 301 and request.method not in SAFE_METHODS:
             # A client that followed Django's redirect to the missing slash would turn its write into a read.

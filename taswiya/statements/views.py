@@ -4,7 +4,6 @@ from typing import Any
 
 from django.http import FileResponse, HttpRequest, HttpResponse
 from django.utils.translation import gettext as _
-from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
 from rest_framework.request import Request
@@ -15,7 +14,7 @@ from brokers.rows import row_serializer
 from brokers.scope import SELECTION_PARAMETERS, SelectionForm, requested_selection, user_of
 from foundation.language import say
 from foundation.tables.writer import CONTENT_TYPES
-from foundation.web.api import FileView
+from foundation.web.api import ANY_FILE, FileView
 from foundation.web.attachments import attachment
 from foundation.web.paging import render_page
 from taswiya.rest.errors import ROOT
@@ -81,7 +80,7 @@ class StatementData(APIView):
 class StatementFile(FileView):
     form = "pdf"
 
-    @extend_schema(parameters=SELECTION_PARAMETERS, responses={(200, "*/*"): OpenApiTypes.BINARY})
+    @extend_schema(parameters=SELECTION_PARAMETERS, responses=ANY_FILE)
     def get(self, request: Request) -> FileResponse:
         """The statement as a file, in the language of `Accept-Language`. Its figures link to pages."""
         site = "admin" if user_of(request).is_staff else "portal"

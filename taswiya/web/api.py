@@ -6,7 +6,6 @@ from typing import Any
 
 from django.http import FileResponse, Http404
 from django.urls import reverse
-from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import OpenApiParameter, extend_schema
 from rest_framework import generics, serializers
 from rest_framework.exceptions import PermissionDenied
@@ -25,7 +24,7 @@ from foundation.market import the_market
 from foundation.models import Load
 from foundation.tables.options import DATE_ORDERS, DECIMAL_MARKS
 from foundation.tables.writer import CONTENT_TYPES, write_report
-from foundation.web.api import FileView, MessageSerializer
+from foundation.web.api import ANY_FILE, FileView, MessageSerializer
 from foundation.web.attachments import attachment
 from foundation.web.filters import one_of, period
 from foundation.web.refusals import REFUSAL, check_form
@@ -120,7 +119,7 @@ class Download(FileView):
             OpenApiParameter("form", location=OpenApiParameter.PATH, enum=list(CONTENT_TYPES)),
             *SELECTION_PARAMETERS,
         ],
-        responses={(200, "*/*"): OpenApiTypes.BINARY, 400: REFUSAL},
+        responses=ANY_FILE | {400: REFUSAL},
     )
     def get(self, request: Request, name: str, form: str) -> FileResponse:
         """A whole report as a file, as `taswiya report` prints it. Contracts need a date."""

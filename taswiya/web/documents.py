@@ -5,7 +5,6 @@ from typing import Any
 
 from django.http import FileResponse
 from django.shortcuts import get_object_or_404
-from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema
 from rest_framework import generics, serializers
 from rest_framework.parsers import MultiPartParser
@@ -19,7 +18,7 @@ from foundation.market import present, the_market
 from foundation.models import Load
 from foundation.outbox import outbox_of, write_outgoing
 from foundation.uploads import write_upload
-from foundation.web.api import FileView
+from foundation.web.api import ANY_FILE, FileView
 from foundation.web.attachments import attachment
 from foundation.web.refusals import REFUSAL, check_form
 from guarantee_fund.collateral.pages import ScanForm, guarantees_seen_by
@@ -27,12 +26,11 @@ from guarantee_fund.models import Guarantee, Scan
 from settlement.documents.holdings_statements import statement_of
 from taswiya.outbox import WRITERS
 
-BINARY = {(200, "*/*"): OpenApiTypes.BINARY}
 _HARMLESS_ENDINGS = (".csv", ".tsv", ".txt", ".xlsx", ".xml", ".sta", ".gz", ".zip")
 
 
 class OutgoingFile(FileView):
-    @extend_schema(responses=BINARY)
+    @extend_schema(responses=ANY_FILE)
     def get(self, request: Request, id: int) -> FileResponse:
         """One file of the outbox."""
         file = get_object_or_404(outbox_of(user_of(request).member_id), pk=id)
@@ -40,7 +38,7 @@ class OutgoingFile(FileView):
 
 
 class HoldingsStatement(FileView):
-    @extend_schema(parameters=[DATE_PARAMETER], responses=BINARY)
+    @extend_schema(parameters=[DATE_PARAMETER], responses=ANY_FILE)
     def get(self, request: Request, id: int) -> FileResponse:
         """An account's holdings as semt.002, now or at the end of a past date."""
         account = get_object_or_404(accounts_of(user_of(request).member_id), pk=id)
@@ -52,7 +50,7 @@ class HoldingsStatement(FileView):
 class UploadedFile(FileView):
     permission_classes = [IsAdminUser]
 
-    @extend_schema(responses=BINARY)
+    @extend_schema(responses=ANY_FILE)
     def get(self, request: Request, id: int) -> FileResponse:
         """An upload that passed its checks and awaits approval, for its approver to read. Staff only."""
         load = get_object_or_404(Load, pk=id, awaits_approval=True, status=Load.Status.CHECKED)
@@ -86,7 +84,7 @@ class Scans(generics.GenericAPIView[Scan]):
 
 
 class ScanFile(FileView):
-    @extend_schema(responses=BINARY)
+    @extend_schema(responses=ANY_FILE)
     def get(self, request: Request, id: int) -> FileResponse:
         """One scanned letter."""
         scan = get_object_or_404(Scan, pk=id, guarantee__in=guarantees_seen_by(user_of(request)))

@@ -10,6 +10,7 @@ from django.views.decorators.http import require_POST
 
 from brokers.models import User
 from brokers.scope import officer_of
+from foundation.web.forms import posted
 from foundation.web.paging import render_page
 from guarantee_fund.forms import RecalculationForm
 from settlement.trade_days import closed_days
@@ -27,7 +28,7 @@ def start_job(kind: str, user: User, arguments: dict[str, str]) -> HttpResponse:
 def recalculate_page(request: HttpRequest) -> HttpResponse:
     officer = officer_of(request)
     last_day = closed_days().values_list("date", flat=True).last()
-    form = RecalculationForm(request.POST if request.method == "POST" else None, initial={"as_of": last_day})
+    form = RecalculationForm(posted(request), initial={"as_of": last_day})
     if form.is_valid():
         typed = {name: request.POST.get(name, "") for name in form.fields}
         return start_job("recalculate", officer, typed | {"as_of": str(form.cleaned_data["as_of"])})

@@ -24,7 +24,7 @@ from foundation.market import the_market
 from foundation.messages import Message, Refusal
 from foundation.money import Money
 from foundation.tables.writer import CONTENT_TYPES
-from foundation.web.api import FileView, MessageSerializer
+from foundation.web.api import ANY_FILE, FileView, MessageSerializer
 from foundation.web.attachments import attachment
 from foundation.web.forms import refusals_on
 from foundation.web.paging import render_page
@@ -161,7 +161,7 @@ class StudyFile(FileView):
     permission_classes = [IsAdminUser]
     form = ""
 
-    @extend_schema(responses={(200, "*/*"): OpenApiTypes.BINARY, 400: REFUSAL})
+    @extend_schema(responses=ANY_FILE | {400: REFUSAL})
     def get(self, request: Request, id: int) -> FileResponse:
         """A study with its charts. Once it is proposed, this is the Board's paper. Staff only."""
         content = FILES[self.form](study_paper(get_object_or_404(Study, pk=id), the_market().currency))

@@ -14,7 +14,7 @@ from foundation.language import say
 from foundation.models import Proposal
 from foundation.web.api import MessageSerializer, ReportRows
 from foundation.web.filters import Filter, equal, one_of, period
-from foundation.web.refusals import REFUSAL, check_form
+from foundation.web.refusals import REFUSAL, check_form, checked
 from taswiya.catalogue import ACTIONS
 from taswiya.web.approvals.access import action_for, actions_open_to, approve_as, proposal_to_decide
 
@@ -134,7 +134,7 @@ class Rejection(APIView):
     @extend_schema(request=RejectionSerializer, responses={200: ProposalSerializer, 400: REFUSAL})
     def post(self, request: Request, id: int) -> Response:
         """Reject a proposal, or withdraw your own."""
-        user, body = user_of(request), RejectionSerializer(data=request.data)
+        user = user_of(request)
         number = proposal_to_decide(user, id).pk
-        body.is_valid(raise_exception=True)
-        return Response(ProposalSerializer(reject(number, note=body.validated_data["note"], by=user.actor)).data)
+        note = checked(RejectionSerializer, request.data)["note"]
+        return Response(ProposalSerializer(reject(number, note=note, by=user.actor)).data)

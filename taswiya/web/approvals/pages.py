@@ -12,7 +12,7 @@ from foundation.approvals import carry_out, proposals_of, propose, reject
 from foundation.language import say
 from foundation.messages import Refusal
 from foundation.models import Proposal
-from foundation.web.forms import refusals_on
+from foundation.web.forms import posted, refusals_on
 from foundation.web.paging import render_page
 from taswiya.web.approvals.access import action_for, actions_open_to, approve_as, may_decide, proposal_to_decide
 from taswiya.web.proposals import render_proposals
@@ -31,7 +31,7 @@ def list_page(request: HttpRequest) -> HttpResponse:
 
 def action_page(request: HttpRequest, name: str) -> HttpResponse:
     user = user_of(request)
-    data = request.POST if request.method == "POST" else None
+    data = posted(request)
     try:
         action = action_for(user, name)
     except Refusal as refusal:

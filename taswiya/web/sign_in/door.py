@@ -1,7 +1,5 @@
 """Signing in. Nobody is signed in before their second factor, so no page or API route has to ask about it."""
 
-from typing import Any
-
 from django.contrib import auth
 from django.contrib.sessions.backends.db import SessionStore
 from django.http import Http404, HttpRequest, HttpResponse
@@ -16,17 +14,13 @@ from brokers.access.attempts import check_code, check_password, note_sign_in
 from brokers.access.second_factor import enrol, is_required_of, new_secret, qr_code
 from brokers.models import User
 from foundation.sealing import seal, unseal
-from foundation.web.forms import refusals_on
+from foundation.web.forms import posted, refusals_on
 from taswiya.middleware import note_activity
 from taswiya.web.sign_in.forms import CodeForm, FirstCodeForm, PasswordForm
 
 # Keys of the session: who has given a right password, and a secret that is shown but not yet proved.
 HALFWAY, DRAFT = "halfway", "totp_draft"
 HALFWAY_SECONDS = 600
-
-
-def posted(request: HttpRequest) -> Any:
-    return request.POST if request.method == "POST" else None
 
 
 def password_page(request: HttpRequest) -> HttpResponse:

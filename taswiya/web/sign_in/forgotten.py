@@ -16,9 +16,8 @@ from django.utils.translation import gettext as _
 
 from brokers.access.passwords import choose_password, password_link, user_to_mail
 from brokers.models import User
-from foundation.web.forms import refusals_on
+from foundation.web.forms import posted, refusals_on
 from taswiya.mail import hand_over
-from taswiya.web.sign_in.door import posted
 from taswiya.web.sign_in.forms import NameForm
 
 log = logging.getLogger(__name__)

@@ -10,9 +10,9 @@ from django.utils.translation import gettext as _
 from brokers.access import second_factor
 from brokers.access.attempts import check_again
 from brokers.scope import user_of
-from foundation.web.forms import refusals_on
+from foundation.web.forms import posted, refusals_on
 from foundation.web.paging import render_page
-from taswiya.web.sign_in.door import DRAFT, draft_secret, posted
+from taswiya.web.sign_in.door import DRAFT, draft_secret
 from taswiya.web.sign_in.forms import EnrolmentForm, ProofForm
 
 
