@@ -1,11 +1,11 @@
 """Posting notices, and reading them."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from django.db import transaction
 from django.db.models import QuerySet
 
-from brokers.models import Notice
+from brokers.models import Member, Notice
 from brokers.receipts.models import Receipt
 from brokers.webhooks.events import announce
 from foundation.market import present, the_market
@@ -63,6 +63,16 @@ def send_letter(
     post_notices([draft_notice(member_id, subject, paragraphs, topic=topic, to=to)], by_mail=True)
 
 
+def tell_members(subject: Message, *paragraphs: Message) -> None:
+    members = Member.objects.filter(terminated_on=None).values_list("id", flat=True)
+    post_notices([draft_notice(member_id, subject, paragraphs) for member_id in members])
+
+
+def tell_brokers(subject: Message, *paragraphs: Message, topic: str = "", by_mail: bool = False) -> None:
+    brokers = Member.objects.filter(kind=Member.Kind.BROKER, terminated_on=None).values_list("id", flat=True)
+    post_notices([draft_notice(broker, subject, paragraphs, topic=topic) for broker in brokers], by_mail=by_mail)
+
+
 def _facts(notice: Notice) -> list[Message]:
     return [Message.from_json(part) for part in (notice.subject, *notice.paragraphs)]
 
@@ -74,3 +84,8 @@ def notices_of(member_id: int | None) -> QuerySet[Notice]:
 def replacement_of(notice: Notice) -> Notice | None:
     later = Notice.objects.filter(topic=notice.topic, member=notice.member_id, pk__gt=notice.pk)
     return later.first() if notice.topic else None
+
+
+def notice_numbers(topics: Iterable[str]) -> dict[str, int]:
+    """The latest on each topic, found all at once for the rows of a list."""
+    return dict(Notice.objects.filter(topic__in=list(topics)).order_by("id").values_list("topic", "id"))

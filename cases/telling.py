@@ -7,8 +7,8 @@ from django.utils.translation import gettext as _
 
 from brokers.letters import LANGUAGES
 from brokers.members import the_fund
-from brokers.models import Member, Notice
-from brokers.notices import draft_notice, post_notices, send_letter
+from brokers.models import Notice
+from brokers.notices import draft_notice, post_notices, send_letter, tell_members
 from cases.facts import in_words
 from cases.fees.issuers import issuer_of
 from cases.files import Act, File
@@ -81,8 +81,7 @@ def _announce(act: Act) -> None:
         documents=list(dict(papers).values()),
     )
     if "members" in step.tells:
-        members = Member.objects.filter(terminated_on=None).values_list("id", flat=True)
-        post_notices([draft_notice(member_id, subject, paragraphs) for member_id in members])
+        tell_members(subject, *paragraphs)
 
 
 def letter_for(entry: Entry, file: File) -> bytes:

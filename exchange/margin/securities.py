@@ -4,8 +4,7 @@ from datetime import date
 
 from django.db import transaction
 
-from brokers.models import Member
-from brokers.notices import draft_notice, post_notices
+from brokers.notices import tell_brokers
 from depository.models import Security
 from exchange.margin.models import MarginSecurity
 from foundation import audit
@@ -58,5 +57,4 @@ def revoke(security: Security, *, decision: str, procedure: str, on: date, by: A
 
 def _announce(subject: Message, text: Message, by: Actor, *, by_mail: bool = False) -> None:
     audit.record(subject, by=by)
-    brokers = Member.objects.filter(kind=Member.Kind.BROKER, terminated_on=None).values_list("pk", flat=True)
-    post_notices([draft_notice(broker, subject, [text]) for broker in brokers], by_mail=by_mail)
+    tell_brokers(subject, text, by_mail=by_mail)

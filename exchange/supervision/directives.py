@@ -7,7 +7,7 @@ from django.utils import timezone
 
 from brokers.members import the_fund
 from brokers.models import Member, Notice
-from brokers.notices import draft_notice, post_notices, send_letter
+from brokers.notices import send_letter, tell_brokers
 from depository.models import Security
 from depository.securities import why_not_traded
 from exchange.orders.models import OPEN, Order
@@ -42,8 +42,7 @@ def set_status(
     paragraphs = [Message("reason", "Reason: {reason}", reason=reason)]
     if until:
         paragraphs.append(Message("reopens", "It reopens by auction at {time}.", time=f"{until:%H:%M}"))
-    brokers = Member.objects.filter(kind=Member.Kind.BROKER, terminated_on=None)
-    post_notices([draft_notice(broker.pk, subject, paragraphs) for broker in brokers])
+    tell_brokers(subject, *paragraphs)
     send_letter(the_fund().pk, subject, *paragraphs, to=Notice.Recipient.COMMISSION)
     return _issue(command, subject, reason, by)
 

@@ -6,8 +6,7 @@ from typing import NamedTuple
 from django.db.models import QuerySet, Sum
 from django.db.models.functions import Length
 
-from brokers.models import Member
-from brokers.notices import draft_notice, post_notices
+from brokers.notices import tell_brokers
 from depository.models import Security
 from foundation.messages import Message, listing
 from guarantee_fund.buy_ins.models import BuyIn
@@ -46,5 +45,4 @@ def publish_calls(clock: Clock) -> None:
         units=listing((f"{call.quantity:,} {call.security.symbol}" for call in calls), 30),
         date=settles_on,
     )
-    brokers = Member.objects.filter(kind=Member.Kind.BROKER, terminated_on=None).values_list("id", flat=True)
-    post_notices([draft_notice(pk, subject, [wanted], topic=f"calls/{award_on}") for pk in brokers])
+    tell_brokers(subject, wanted, topic=f"calls/{award_on}")

@@ -9,8 +9,8 @@ from django.utils.translation import gettext_lazy as _
 
 from brokers.listings import Field, Link, Listing, Row
 from brokers.models import Member
+from brokers.notices import notice_numbers
 from brokers.records import AMOUNT, CURRENCY, MEMBER, NUMBER
-from brokers.topics import notice_numbers
 from foundation.cash import Head, entries_in
 from foundation.models import Book
 from foundation.money import Money

@@ -8,8 +8,8 @@ from django.db.models import QuerySet
 from django.utils.translation import gettext_lazy as _
 
 from brokers.listings import Field, Link, Listing, Row, action_link
+from brokers.notices import notice_numbers
 from brokers.records import AMOUNT, BOOK, CURRENCY, MEMBER, NUMBER
-from brokers.topics import notice_numbers
 from foundation.messages import Message, joined
 from foundation.models import Book
 from foundation.money import Money

@@ -3,6 +3,7 @@
 from django.db import transaction
 from django.db.models import F, Q, Sum
 
+from brokers.notices import tell_members
 from depository.models import Holding, Security
 from depository.register.movements import check_free, check_not_the_funds
 from foundation import audit
@@ -13,7 +14,7 @@ from foundation.messages import Message, Refusal, joined
 from foundation.tables.text import code_key
 from settlement.corporate_actions.models import CorporateAction
 from settlement.corporate_actions.terms import RESCALING, Kind, adjusted
-from settlement.corporate_actions.wording import named, tell_members, terms_in_words
+from settlement.corporate_actions.wording import named, terms_in_words
 from settlement.cycle.schedule import Clock
 from settlement.trade_days import closed_days
 

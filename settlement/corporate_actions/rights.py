@@ -5,6 +5,7 @@ from fractions import Fraction
 from django.db import transaction
 from django.db.models import Sum
 
+from brokers.notices import tell_members
 from depository.models import Account, Holding, Restriction, Security
 from depository.register.fund_units import let_go
 from depository.register.ledger import Event, Line, post
@@ -21,7 +22,7 @@ from settlement.corporate_actions.announcing import check_right_symbol, find_act
 from settlement.corporate_actions.cash import balance_of, held_for, payment_reference, return_unused
 from settlement.corporate_actions.crediting import reference_of
 from settlement.corporate_actions.models import CorporateAction, Subscription
-from settlement.corporate_actions.wording import named, tell_members
+from settlement.corporate_actions.wording import named
 from settlement.cycle.holdings_check import undelivered
 from settlement.cycle.schedule import Clock
 from settlement.models import HeldSale, TradeDay

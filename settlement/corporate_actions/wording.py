@@ -2,8 +2,6 @@
 
 from decimal import Decimal
 
-from brokers.models import Member
-from brokers.notices import draft_notice, post_notices
 from foundation.messages import Message, joined, translatable
 from foundation.money import plain, scale_of
 from settlement.corporate_actions.models import CorporateAction, Entitlement
@@ -80,8 +78,3 @@ def working(entitlement: Entitlement) -> Message:
         sum_ = f"{owned:,} × {rate or price_of(action, action.dividend)}"
         said.append(Message("cash", "{sum} gives {amount}.", sum=sum_, amount=action.money(entitlement.cash)))
     return joined(said)
-
-
-def tell_members(subject: Message, *paragraphs: Message) -> None:
-    members = Member.objects.filter(terminated_on=None).values_list("id", flat=True)
-    post_notices([draft_notice(member_id, subject, paragraphs) for member_id in members])

@@ -10,7 +10,6 @@ from django.db.models import Q, Sum
 from django.utils.translation import gettext_lazy as _
 
 from brokers.listings import Field, Listing, Row
-from brokers.models import Notice
 from brokers.records import BALANCES, CURRENCY
 from foundation.calendar import DAY, EARLIEST
 from foundation.cash import Head
@@ -99,9 +98,7 @@ def _invoices(period: Selection) -> Iterator[Row]:
     """With what was outstanding at the period's end."""
     first, last = period.span
     rows = [row for row in _rows_of(INVOICES)(Selection(last, member_id=period.member_id)) if row["issued_on"] >= first]
-    letters = Notice.objects.filter(topic__in=[f"invoice/{row['id']}" for row in rows]).order_by("id")
-    numbers = dict(letters.values_list("topic", "id"))
-    return (row | {"notice": numbers[f"invoice/{row['id']}"], "last": last} for row in rows)
+    return (row | {"notice": row["letter"], "last": last} for row in rows)
 
 
 def _amounts(**labels: Any) -> tuple[Field, ...]:
