@@ -3,21 +3,15 @@
 from foundation.calendar import EARLIEST
 from foundation.language import say
 from foundation.market import the_market
-from foundation.messages import Refusal
 from foundation.models import AuditEntry, Holiday, RuleValue
 from foundation.reports import Selection
 from foundation.rules import Rules
 from foundation.tables.writer import Report
 
 
-def _for_the_whole_market(selection: Selection) -> None:
-    if selection.member_id is not None:
-        raise Refusal("no_member_in_report", "This report is for the whole market, and takes no member.")
-
-
 def rules_report(selection: Selection) -> Report:
     """The values in force on a date, or else every value."""
-    _for_the_whole_market(selection)
+    selection.check_is_whole_market()
     values = list(
         RuleValue.objects.filter(since__range=selection.span) if selection.is_period else RuleValue.objects.all()
     )
@@ -38,13 +32,13 @@ def rules_report(selection: Selection) -> Report:
 
 
 def holidays_report(selection: Selection) -> Report:
-    _for_the_whole_market(selection)
+    selection.check_is_whole_market()
     holidays = Holiday.objects.filter(date__range=selection.span).order_by("date")
     return Report("holidays", ("date", "name"), ({"date": day.date, "name": day.name} for day in holidays))
 
 
 def audit_report(selection: Selection) -> Report:
-    _for_the_whole_market(selection)
+    selection.check_is_whole_market()
     zone = the_market().zone
     first, last = selection.moments(zone)
     rows = (

@@ -44,6 +44,10 @@ class Selection:
         """A filter for the chosen member's rows."""
         return {} if self.member_id is None else {field: self.member_id}
 
+    def check_is_whole_market(self) -> None:
+        if self.member_id is not None:
+            raise Refusal("no_member_in_report", "This report is for the whole market, and takes no member.")
+
     def moments(self, zone: tzinfo) -> tuple[datetime, datetime]:
         first, last = self.span
         return datetime.combine(first, time.min, zone), datetime.combine(last, time.max, zone)

@@ -137,6 +137,11 @@ def side_row(side: dict[str, Any]) -> dict[str, Any]:
     return {column: row[column] for column in SIDE_COLUMNS}
 
 
+def custody_row(side: dict[str, Any]) -> dict[str, Any]:
+    is_there = side["decision"] == Decision.ACCEPTED or (side["side"], side["decision"]) == ("sell", Decision.PENDING)
+    return side_row(side) | {"kept_in": side["routed_to"] if is_there else None}
+
+
 def contracts_report(selection: Selection) -> Report:
     return Report("contracts", SIDE_COLUMNS, map(side_row, sides(selection).iterator()))
 

@@ -4,7 +4,6 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from django import forms
 from django.db.models import F, Q
 from django.http import HttpRequest
 from django.utils.translation import gettext_lazy as _
@@ -12,11 +11,11 @@ from django.utils.translation import gettext_lazy as _
 from brokers.records import CURRENCY, MEMBER
 from brokers.scope import SelectionForm, user_of
 from depository.models import Security
+from depository.register.actions import SymbolField
 from foundation.bulk import run_sql
 from foundation.money import Money
 from foundation.reports import Selection
 from foundation.tables.fields import Field, Row
-from foundation.tables.text import code_key
 from foundation.web.lists import Table, render_list
 from settlement.charts import nets_charts
 from settlement.models import Net, TradeDay
@@ -98,14 +97,7 @@ def _first_sides(selection: Selection, count: int) -> Any:
 
 
 class ContractsForm(SelectionForm):
-    symbol = forms.CharField(label=_("Symbol"), required=False, max_length=64)
-
-    def clean_symbol(self) -> Security | None:
-        if not (symbol := self.cleaned_data["symbol"]):
-            return None
-        if found := Security.objects.filter(key=code_key(symbol)).first():
-            return found
-        raise forms.ValidationError(_("There is no such security."), code="unknown_security")
+    symbol = SymbolField(required=False)
 
 
 def contracts_page(request: HttpRequest) -> Any:

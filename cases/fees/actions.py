@@ -11,7 +11,7 @@ from cases.facts import field_for
 from cases.fees import exemptions, issuers, subscriptions
 from cases.models import Exemption
 from depository.models import Investor
-from depository.register.actions import OnKnownAccount
+from depository.register.actions import OnKnownAccount, reference_field
 from foundation.approvals import Action
 from foundation.audit import Actor
 from foundation.messages import Message, Refusal
@@ -76,7 +76,7 @@ class ChargeOffMarket(OnKnownAccount):
     for_members = False
 
     value = AmountField(label=_("Value"))
-    reference = forms.CharField(label=_("Reference"), max_length=200, help_text=_("The document or order behind this."))
+    reference = reference_field()
 
     def perform(self, *, on: date, by: Actor) -> Message:
         data = self.cleaned_data

@@ -23,7 +23,7 @@ MOST_UNITS = 10**12 - 1
 _KINDS = [(kind, label) for kind, label in Account.Kind.choices if kind != Account.Kind.FUND]
 
 
-def _reference() -> forms.CharField:
+def reference_field() -> forms.CharField:
     return forms.CharField(label=_("Reference"), max_length=200, help_text=_("The document or order behind this."))
 
 
@@ -104,7 +104,7 @@ class OnKnownAccount(OnAccount):
 class OnHolding(OnKnownAccount):
     symbol = SymbolField()
     quantity = forms.IntegerField(label=_("Quantity"), min_value=1, max_value=MOST_UNITS)
-    reference = _reference()
+    reference = reference_field()
 
     def terms(self, on: date, by: Actor) -> dict[str, Any]:
         data = self.cleaned_data
@@ -192,7 +192,7 @@ class Release(Action):
     quantity = forms.IntegerField(
         label=_("Quantity"), min_value=1, max_value=MOST_UNITS, required=False, help_text=_("Leave empty for all.")
     )
-    reference = _reference()
+    reference = reference_field()
 
     def perform(self, *, on: date, by: Actor) -> Message:
         data = self.cleaned_data

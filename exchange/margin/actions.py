@@ -6,7 +6,7 @@ from decimal import Decimal
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
-from depository.register.actions import OnKnownAccount, SymbolField
+from depository.register.actions import OnKnownAccount, SymbolField, reference_field
 from exchange.margin import agreements, securities
 from foundation.approvals import Action
 from foundation.audit import Actor
@@ -20,7 +20,7 @@ class OnMarginAccount(OnKnownAccount):
     home = "margin_accounts"
     for_members = True
 
-    reference = forms.CharField(label=_("Reference"), max_length=200, help_text=_("The document or order behind this."))
+    reference = reference_field()
 
 
 class RecordAgreement(OnMarginAccount):

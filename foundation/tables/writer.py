@@ -136,12 +136,12 @@ def _write_workbook(report: Report, out: IO[bytes]) -> None:
             for index, cell in enumerate(cells):
                 if isinstance(cell, date):
                     sheet.write_datetime(line, index, cell, dates)
-                elif isinstance(cell, Decimal | int) and _fits_a_cell(Decimal(cell)):
+                elif isinstance(cell, Decimal | int) and fits_a_cell(Decimal(cell)):
                     sheet.write_number(line, index, cell, numbers[min(9, len(as_text(cell).partition(".")[2]))])
                 elif cell is not None:
                     sheet.write_string(line, index, as_text(cell))
 
 
-def _fits_a_cell(number: Decimal) -> bool:
+def fits_a_cell(number: Decimal) -> bool:
     """A longer number is written as text, since a spreadsheet would round it."""
     return len(number.as_tuple().digits) <= _SPREADSHEET_DIGITS

@@ -9,7 +9,7 @@ from django.utils.html import format_html
 from django.utils.translation import get_language_bidi
 from django.utils.translation import gettext as _
 
-from foundation import language
+from foundation import calendar, language
 from foundation.market import the_market
 from foundation.messages import Message
 from foundation.money import Money
@@ -17,7 +17,6 @@ from foundation.periods import Period
 from foundation.rulebook import DEFINITIONS
 
 register = template.Library()
-_DAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 
 
 def grouped(value: Money | Decimal | int | str) -> str:
@@ -58,5 +57,5 @@ def rule_value(rule: Any) -> str:
     if key in DEFINITIONS and DEFINITIONS[key].parse == Period.parse:
         return say(Period.parse(value).in_words)
     words = {"yes": _("Yes"), "no": _("No"), "none": _("none")}
-    words |= {name: str(WEEKDAYS[number]) for number, name in enumerate(_DAYS)}
+    words |= {name: str(WEEKDAYS[number]) for number, name in enumerate(calendar.WEEKDAYS)}
     return format_html("<bdi>{}</bdi>", ", ".join(words.get(part, part) for part in value.split(", ")))

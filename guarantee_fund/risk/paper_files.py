@@ -13,11 +13,10 @@ from django.utils.translation import gettext as _
 
 from foundation.messages import printable
 from foundation.tables.pdf import runs, typeset
-from foundation.tables.writer import as_text
+from foundation.tables.writer import as_text, fits_a_cell
 from foundation.templatetags.figures import grouped
 from guarantee_fund.risk.paper import COLOURS, Paper, Section, shown
 
-SPREADSHEET_DIGITS = 15
 _ISOLATES = re.compile("[\u2068\u2069]")
 
 
@@ -100,7 +99,7 @@ class _Workbook:
     def put(self, sheet: Any, line: int, column: int, value: object, style: Any = None) -> None:
         if isinstance(value, date):
             sheet.write_datetime(line, column, value, self.dates)
-        elif isinstance(value, Decimal | int) and len(Decimal(value).as_tuple().digits) <= SPREADSHEET_DIGITS:
+        elif isinstance(value, Decimal | int) and fits_a_cell(Decimal(value)):
             sheet.write_number(line, column, value, self.numbers[min(9, len(as_text(value).partition(".")[2]))])
         elif value is not None:
             sheet.write_string(line, column, _ISOLATES.sub("", as_text(value)), style)

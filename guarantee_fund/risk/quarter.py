@@ -42,8 +42,7 @@ def quarter_of(day: date) -> Period:
 
 def period_of(selection: Selection, clock: Clock) -> Period:
     """A date means its quarter up to that day. With none, it is the quarter of the latest trade day."""
-    if selection.member_id is not None:
-        raise Refusal("no_member_in_report", "This report is for the whole market, and takes no member.")
+    selection.check_is_whole_market()
     latest = closed_days().filter(date__lte=clock.today).values_list("date", flat=True).last() or clock.today
     last = selection.on or selection.last or (clock.today if selection.first else quarter_of(latest)[1])
     first = selection.first or quarter_of(last)[0]

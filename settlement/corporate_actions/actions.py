@@ -10,7 +10,7 @@ from django.utils.translation import gettext_lazy as _
 from brokers.models import Member
 from brokers.scope import MemberField
 from depository.models import Account
-from depository.register.actions import MOST_UNITS, OnKnownAccount, SymbolField
+from depository.register.actions import MOST_UNITS, OnKnownAccount, SymbolField, reference_field
 from depository.securities import PRICE
 from foundation.approvals import Action
 from foundation.audit import Actor
@@ -31,10 +31,6 @@ def _shares(label: Any, **options: Any) -> forms.IntegerField:
 
 def _number() -> forms.IntegerField:
     return forms.IntegerField(label=_("Corporate action"), min_value=1, max_value=_MOST)
-
-
-def _reference() -> forms.CharField:
-    return forms.CharField(label=_("Reference"), max_length=200, help_text=_("The document or order behind this."))
 
 
 class PriceField(forms.CharField):
@@ -68,7 +64,7 @@ class Announce(Action):
 
     symbol = SymbolField()
     ex_date = IsoDateField(label=_("Ex-date"), help_text=_("The first day on which buyers are not entitled."))
-    reference = _reference()
+    reference = reference_field()
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
@@ -167,7 +163,7 @@ class Subscribe(OnKnownAccount):
 
     corporate_action = _number()
     quantity = _shares(_("Quantity"))
-    reference = _reference()
+    reference = reference_field()
 
     def perform(self, *, on: date, by: Actor) -> Message:
         data = self.cleaned_data

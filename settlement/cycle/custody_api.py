@@ -22,8 +22,7 @@ from settlement.cycle.custody import answer, custody_sides, day_to_answer
 from settlement.cycle.pages import custodian_of
 from settlement.cycle.schedule import Clock
 from settlement.models import TradeDay
-from settlement.obligations import side_row
-from trading.models import Decision
+from settlement.obligations import custody_row
 
 _TAKEN = {200: TakenSerializer, 400: REFUSAL}
 
@@ -32,16 +31,11 @@ class CustodySideSerializer(SideSerializer):
     kept_in = serializers.CharField(allow_null=True, help_text="The account at the custodian.")
 
 
-def _custody_row(side: dict[str, Any]) -> dict[str, Any]:
-    is_there = side["decision"] == Decision.ACCEPTED or (side["side"], side["decision"]) == ("sell", Decision.PENDING)
-    return side_row(side) | {"kept_in": side["routed_to"] if is_there else None}
-
-
 class Custody(Contracts):
     """The sides of one trade date that name a custodian."""
 
     serializer_class = CustodySideSerializer
-    row = staticmethod(_custody_row)
+    row = staticmethod(custody_row)
     in_custody = True
 
     @extend_schema(request=rows_of("CustodyAnswer", custody_file.LAYOUT), responses=_TAKEN)

@@ -30,7 +30,7 @@ from settlement.cycle.custody import answer, custody_sides, day_to_answer
 from settlement.cycle.custody_file import DECISIONS, loader_for
 from settlement.cycle.schedule import Clock
 from settlement.models import TradeDay
-from settlement.obligations import side_row, sides
+from settlement.obligations import custody_row, sides
 from settlement.pages import SIDE_FIELDS, SIDE_ORDERS
 from settlement.records import standing_row, standings
 from trading.models import Decision
@@ -71,10 +71,9 @@ _CUSTODY_COLUMNS = {"contract", "symbol", "side", "member", "account", "custodia
 _CUSTODY_FIELDS = [replace(each, on_page=each.name in {*_CUSTODY_COLUMNS, "decision"}) for each in SIDE_FIELDS]
 
 
-def _custody_row(side: dict[str, Any]) -> dict[str, Any]:
-    return side_row(side) | {
+def _tickable_row(side: dict[str, Any]) -> dict[str, Any]:
+    return custody_row(side) | {
         "key": f"{side['security_id']} {side['side']} {side['number']}",
-        "kept_in": side["routed_to"] if _is_at_custodian(side) else None,
         "label": Decision(side["decision"]).label,
     }
 
@@ -96,7 +95,7 @@ def custody_page(request: HttpRequest) -> Any:
         day = TradeDay.objects.filter(date=chosen).first() if chosen else changeable.first()
         day = day if chosen or day else TradeDay.objects.last()
         selection = Selection(day.date if day else date.max, member_id=form.selection().member_id)
-        table = Table("custody", _CUSTODY_FIELDS, sides(selection, in_custody=True), _custody_row, SIDE_ORDERS)
+        table = Table("custody", _CUSTODY_FIELDS, sides(selection, in_custody=True), _tickable_row, SIDE_ORDERS)
         is_custodian = bool(user.member and user.member.kind == Member.Kind.CUSTODIAN)
         context |= {
             "day": day,
@@ -107,10 +106,6 @@ def custody_page(request: HttpRequest) -> Any:
             "may_answer": is_custodian and day is not None and day.status in TradeDay.CHANGEABLE,
         }
     return render_list(request, "settlement/custody.html", _("Custody"), table, context)
-
-
-def _is_at_custodian(side: dict[str, Any]) -> bool:
-    return side["decision"] == Decision.ACCEPTED or (side["side"], side["decision"]) == ("sell", Decision.PENDING)
 
 
 class TicksForm(forms.Form):

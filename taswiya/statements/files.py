@@ -12,11 +12,10 @@ from django.utils.translation import gettext as _
 from foundation.language import say
 from foundation.messages import Refusal, printable
 from foundation.tables.pdf import runs, typeset
-from foundation.tables.writer import PDF_ROWS, as_text
+from foundation.tables.writer import PDF_ROWS, as_text, fits_a_cell
 from foundation.templatetags.figures import grouped
 from taswiya.statements.statement import Cell, Part, Statement
 
-SPREADSHEET_DIGITS = 15
 LINKS_IN_A_SHEET = 65_530
 
 
@@ -98,7 +97,7 @@ def _write_sheet(book: Any, part: Part, heading: str) -> None:
                 sheet.write_url(line, column, cell.link)  # The figure then replaces its text.
             if isinstance(value, date):
                 sheet.write_datetime(line, column, value, style("yyyy-mm-dd", is_total))
-            elif value is not None and _is_number(cell) and len(Decimal(value).as_tuple().digits) <= SPREADSHEET_DIGITS:
+            elif value is not None and _is_number(cell) and fits_a_cell(Decimal(value)):
                 places = len(as_text(value).partition(".")[2])
                 sheet.write_number(
                     line, column, value, style(f"#,##0.{'0' * places}".rstrip("."), is_total, bool(cell.link))
