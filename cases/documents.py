@@ -16,7 +16,7 @@ from foundation import audit
 from foundation.audit import Actor
 from foundation.locks import Lock, lock
 from foundation.messages import Message, Refusal
-from guarantee_fund.collateral.guarantees import ending_of_scan
+from foundation.scans import ending_of_scan
 from settlement.cycle.schedule import Clock
 from trading.models import Contract
 

@@ -13,9 +13,8 @@ from brokers.models import Member
 from brokers.scope import MemberField
 from cases.files import LATE, Facts
 from depository.models import Security
-from depository.pages import segment_label
 from depository.register.actions import MOST_UNITS, SymbolField
-from depository.securities import SEGMENT_LABELS
+from depository.securities import SEGMENT_LABELS, segment_label
 from foundation.identifiers import checked_bic, checked_email, checked_iban, checked_isin
 from foundation.market import the_market
 from foundation.messages import Message

@@ -1,1 +1,1 @@
-"""Securities."""
+"""Securities, and the register of investors, accounts and holdings."""

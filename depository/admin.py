@@ -8,7 +8,7 @@ from django.utils.translation import gettext_lazy as _
 
 from depository import securities
 from depository.models import Security
-from depository.pages import segment_label
+from depository.securities import segment_label
 from foundation.market import the_market
 from foundation.money import SCALES
 from foundation.tables.text import code_key

@@ -6,13 +6,9 @@ from django.http import HttpRequest
 from django.utils.translation import gettext as _
 
 from depository.models import Security
-from depository.securities import SEGMENT_LABELS
+from depository.securities import segment_label
 from foundation.tables.fields import Field, Row
 from foundation.web.lists import Table, render_list
-
-
-def segment_label(segment: str) -> str:
-    return _(SEGMENT_LABELS[segment]) if segment in SEGMENT_LABELS else segment
 
 
 def _row(security: Security) -> Row:

@@ -3,6 +3,8 @@
 from collections.abc import Iterable, Mapping
 from datetime import date
 
+from django.utils.translation import gettext
+
 from depository.models import Security
 from foundation import audit
 from foundation.audit import Actor, Changes
@@ -127,3 +129,7 @@ def register_securities(currencies: Mapping[str, str], *, by: Actor) -> list[Sec
 def note_traded(securities: Iterable[Security]) -> None:
     untraded = [security.pk for security in securities if not security.has_contracts]
     Security.objects.filter(pk__in=untraded).update(has_contracts=True)
+
+
+def segment_label(segment: str) -> str:
+    return gettext(SEGMENT_LABELS[segment]) if segment in SEGMENT_LABELS else segment

@@ -1,1 +1,1 @@
-"""Money, the calendar, dated rules, locks, the audit log, and reading and writing tables."""
+"""Money, the calendar, rules, locks, audit, approvals, the cash ledger, the outbox, and tables."""

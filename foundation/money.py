@@ -107,3 +107,7 @@ class Money:
 
     def __str__(self) -> str:
         return f"{self.currency} {self.amount:,f}"
+
+
+def grouped(value: Money | Decimal | int | str) -> str:
+    return f"{Decimal(value.amount if isinstance(value, Money) else value):,f}".replace("-", "−")

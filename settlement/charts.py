@@ -11,9 +11,8 @@ from django.utils.translation import gettext as _
 
 from brokers.models import Member
 from foundation.market import the_market
-from foundation.money import Money
+from foundation.money import Money, grouped
 from foundation.reports import Selection
-from foundation.templatetags.figures import grouped
 from settlement.obligations import nets
 from settlement.trade_days import closed_days
 

@@ -14,8 +14,8 @@ from exchange import catalogue as exchange
 from foundation import holidays
 from foundation.actions import SetRule
 from foundation.approvals import Action
-from foundation.listings import audit_report, holidays_report, rules_report
 from foundation.loads import Loader
+from foundation.market_reports import audit_report, holidays_report, rules_report
 from foundation.reports import Selection
 from foundation.tables.writer import Report
 from foundation.uploads import StoreUpload

@@ -16,8 +16,8 @@ from brokers.models import User
 from foundation import audit
 from foundation.messages import Message
 from foundation.models import Market
+from foundation.scans import SCAN_BYTES
 from foundation.tables import limits
-from guarantee_fund.collateral.guarantees import SCAN_BYTES
 
 Handler = Callable[[HttpRequest], HttpResponse]
 ACTIVE_AT, BEGAN_AT = "active_at", "began_at"

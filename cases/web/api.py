@@ -18,7 +18,6 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from brokers.rows import row_serializer
 from brokers.scope import user_of
 from cases.access import cases_seen_by, documents_for, entries_seen_by, kinds_open_to
 from cases.files import LATE, Facts, File, with_entries
@@ -33,6 +32,7 @@ from foundation.web.api import ANY_FILE, FileView, ReportRows, Sentence
 from foundation.web.attachments import attachment
 from foundation.web.filters import Filter, code, equal, one_of, period
 from foundation.web.refusals import REFUSAL, check_form, checked
+from foundation.web.rows import row_serializer
 from settlement.cycle.schedule import Clock
 
 _Text, _Flag = serializers.CharField, serializers.BooleanField

@@ -25,10 +25,10 @@ from foundation.approvals import propose
 from foundation.locks import Lock, lock
 from foundation.messages import Message, Refusal
 from foundation.models import Proposal
+from foundation.scans import SCAN_BYTES
 from foundation.tables.text import plain_form
 from foundation.upkeep import keep_up
 from foundation.web.forms import AsTyped, IsoDateField, check_visible
-from guarantee_fund.collateral.guarantees import SCAN_BYTES
 from settlement.cycle.schedule import Clock
 
 

@@ -11,7 +11,6 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from brokers.rows import row_serializer
 from brokers.scope import user_of
 from exchange.orders import requests, wording
 from exchange.orders.gateway import TRY_AGAIN, send
@@ -24,6 +23,7 @@ from foundation.reports import Selection
 from foundation.tables.text import code_key
 from foundation.web.api import MessageSerializer, ReportRows, decimal_field
 from foundation.web.refusals import REFUSAL
+from foundation.web.rows import row_serializer
 
 _STATUSES = {"not_a_trader": 403, "unknown_order": 404, "duplicate_order": 409, "too_fast": 429}
 _STATUSES |= dict.fromkeys(TRY_AGAIN, 503)

@@ -12,15 +12,11 @@ from django.utils.translation import gettext as _
 from foundation import calendar, language
 from foundation.market import the_market
 from foundation.messages import Message
-from foundation.money import Money
+from foundation.money import Money, grouped
 from foundation.periods import Period
 from foundation.rulebook import DEFINITIONS
 
 register = template.Library()
-
-
-def grouped(value: Money | Decimal | int | str) -> str:
-    return f"{Decimal(value.amount if isinstance(value, Money) else value):,f}".replace("-", "−")
 
 
 @register.filter

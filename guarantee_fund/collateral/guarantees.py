@@ -17,14 +17,12 @@ from foundation.locks import Lock, lock
 from foundation.messages import Message, Refusal
 from foundation.models import Book
 from foundation.money import Money
-from foundation.tables.limits import MIB
+from foundation.scans import ending_of_scan
 from guarantee_fund.collateral.cover import GUARANTEE, Cover, check_is_member, least_to_keep
 from guarantee_fund.defaults.models import Movement
 from guarantee_fund.models import Claim, Guarantee, Scan
 from settlement.cycle.schedule import Clock
 
-SCAN_BYTES = 10 * MIB
-_SIGNATURES = {b"%PDF-": "pdf", b"\x89PNG\r\n": "png", b"\xff\xd8\xff": "jpg", b"II*\0": "tif", b"MM\0*": "tif"}
 _TERMS = ("bank", "reference", "amount", "expires_on", "substitute", "decision")
 
 
@@ -190,15 +188,6 @@ def _check_not_called(guarantee: Guarantee) -> None:
             "Guarantee {number} has been called and not paid, so it can only be renewed.",
             number=guarantee.pk,
         )
-
-
-def ending_of_scan(content: bytes) -> str:
-    """Its first bytes decide, and never its name."""
-    if len(content) > SCAN_BYTES:
-        raise Refusal("file_too_large", "The file is larger than the limit of {limit} MiB.", limit=SCAN_BYTES // MIB)
-    if not (ending := next((name for start, name in _SIGNATURES.items() if content.startswith(start)), "")):
-        raise Refusal("not_a_scan", "A scanned letter must be a PDF, PNG, JPEG or TIFF file.")
-    return ending
 
 
 @transaction.atomic

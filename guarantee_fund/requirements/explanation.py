@@ -9,7 +9,7 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 from foundation.messages import Message
-from foundation.templatetags.figures import grouped
+from foundation.money import grouped
 from guarantee_fund.models import Requirement
 from guarantee_fund.requirements.working import LETTERS
 

@@ -1,7 +1,7 @@
 """A stored working in a few sentences, for a letter."""
 
 from foundation.messages import Message
-from foundation.templatetags.figures import grouped
+from foundation.money import grouped
 from guarantee_fund.models import Requirement
 from guarantee_fund.requirements.working import LETTERS
 

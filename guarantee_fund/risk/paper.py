@@ -6,9 +6,9 @@ from decimal import Decimal
 from typing import Any, NamedTuple
 
 from foundation.language import say
+from foundation.money import grouped
 from foundation.tables.fields import Field, Row
 from foundation.tables.writer import as_text
-from foundation.templatetags.figures import grouped
 
 COLOURS = ("#0f766e", "#d97706", "#dc2626", "#64748b")
 

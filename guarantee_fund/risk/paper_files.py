@@ -12,9 +12,9 @@ from django.utils.translation import get_language_bidi
 from django.utils.translation import gettext as _
 
 from foundation.messages import printable
+from foundation.money import grouped
 from foundation.tables.pdf import runs, typeset
 from foundation.tables.writer import as_text, fits_a_cell
-from foundation.templatetags.figures import grouped
 from guarantee_fund.risk.paper import COLOURS, Paper, Section, shown
 
 _ISOLATES = re.compile("[\u2068\u2069]")

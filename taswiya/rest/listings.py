@@ -9,12 +9,12 @@ from rest_framework.permissions import IsAdminUser, IsAuthenticated
 
 from brokers.api import SELECTED
 from brokers.listings import Listing
-from brokers.rows import row_serializer
 from brokers.scope import SELECTION_PARAMETERS, requested_selection
 from foundation.messages import Message
 from foundation.web.api import ReportRows
 from foundation.web.filters import Filter, one_of
 from foundation.web.refusals import check_form
+from foundation.web.rows import row_serializer
 
 # A notice's text comes only by the routes that record its receipt.
 _LEFT_OUT = {("notices", "text")}

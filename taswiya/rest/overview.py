@@ -12,13 +12,13 @@ from rest_framework.views import APIView
 
 from brokers.models import Member
 from brokers.receipts.record import unread_count
-from brokers.rows import row_serializer
 from brokers.scope import MEMBER_PARAMETER, requested_selection
 from foundation.approvals import proposals_of
 from foundation.messages import joined
 from foundation.models import Proposal
 from foundation.web.api import Sentence, decimal_field
-from guarantee_fund.collateral.pages import standing_of
+from foundation.web.rows import row_serializer
+from guarantee_fund.overview import standing_of
 from settlement.cycle.pages import dues_of
 from settlement.records import FUNDING
 

@@ -11,9 +11,9 @@ from django.utils.translation import gettext as _
 
 from foundation.language import say
 from foundation.messages import Refusal, printable
+from foundation.money import grouped
 from foundation.tables.pdf import runs, typeset
 from foundation.tables.writer import PDF_ROWS, as_text, fits_a_cell
-from foundation.templatetags.figures import grouped
 from taswiya.statements.statement import Cell, Part, Statement
 
 LINKS_IN_A_SHEET = 65_530

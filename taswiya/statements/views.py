@@ -10,13 +10,13 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from brokers.rows import row_serializer
 from brokers.scope import SELECTION_PARAMETERS, SelectionForm, requested_selection, user_of
 from foundation.language import say
 from foundation.tables.writer import CONTENT_TYPES
 from foundation.web.api import ANY_FILE, FileView
 from foundation.web.attachments import attachment
 from foundation.web.paging import render_page
+from foundation.web.rows import row_serializer
 from taswiya.rest.errors import ROOT
 from taswiya.rest.overview import requested_member
 from taswiya.statements.files import as_pdf, as_workbook

@@ -19,7 +19,7 @@ from foundation.models import Proposal
 from foundation.money import Money
 from foundation.reports import Selection
 from foundation.web.paging import render_page
-from guarantee_fund.collateral.pages import standing_of
+from guarantee_fund.overview import standing_of
 from guarantee_fund.requirements.in_force import positions
 from settlement.charts import nets_charts
 from settlement.cycle.pages import dues_of

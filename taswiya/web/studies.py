@@ -18,7 +18,6 @@ from rest_framework.views import APIView
 
 from brokers.access.roles import RISK, sits_at
 from brokers.models import User
-from brokers.rows import row_serializer
 from brokers.scope import MEMBER_PARAMETER, requested_selection, user_of
 from foundation.market import the_market
 from foundation.messages import Message, Refusal
@@ -29,6 +28,7 @@ from foundation.web.attachments import attachment
 from foundation.web.forms import refusals_on
 from foundation.web.paging import render_page
 from foundation.web.refusals import REFUSAL, check_form, checked
+from foundation.web.rows import row_serializer
 from guarantee_fund.forecast import CONTRIBUTION_FIELDS
 from guarantee_fund.risk.forms import BackTestForm, PurchaseForm, TrialForm
 from guarantee_fund.risk.models import Study

@@ -4,7 +4,8 @@ from typing import Any
 from django.core.management import CommandParser
 
 from foundation.messages import Refusal
-from guarantee_fund.collateral.guarantees import SCAN_BYTES, attach_scan
+from foundation.scans import SCAN_BYTES
+from guarantee_fund.collateral.guarantees import attach_scan
 from guarantee_fund.models import Guarantee
 from taswiya.management.base import MarketCommand
 

@@ -15,7 +15,7 @@ from foundation.models import Proposal
 from foundation.web.forms import posted, refusals_on
 from foundation.web.paging import render_page
 from taswiya.web.approvals.access import action_for, actions_open_to, approve_as, may_decide, proposal_to_decide
-from taswiya.web.proposals import render_proposals
+from taswiya.web.approvals.table import render_proposals
 
 
 def list_page(request: HttpRequest) -> HttpResponse:

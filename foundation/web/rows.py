@@ -5,7 +5,7 @@ from typing import Any
 
 from rest_framework import serializers
 
-from brokers.listings import Field
+from foundation.tables.fields import Field
 from foundation.web.api import decimal_field
 
 _API_FIELDS: dict[str, Callable[..., Any]] = {
