@@ -4,11 +4,14 @@ from collections.abc import Callable
 from functools import wraps
 from typing import Any
 
+from django.conf import settings
 from django.contrib import messages
+from django.contrib.admin import AdminSite
 from django.http import HttpRequest, HttpResponse, HttpResponseRedirect
 from django.template.response import TemplateResponse
-from django.urls import URLPattern, path
+from django.urls import URLPattern, URLResolver, path
 from django.utils.module_loading import import_string
+from django.utils.translation import gettext as _
 from django.views.decorators.cache import never_cache
 
 from brokers.access.attempts import check_password
@@ -19,24 +22,33 @@ from foundation import audit
 from foundation.language import say
 from foundation.messages import Message, Refusal
 from foundation.models import Market
-from taswiya.web.shell import Shell
+from taswiya.web.shell import menu_of
 
 
-class Console(Shell):
+class Console(AdminSite):
+    """`settings_name` names the setting that holds its look and menus."""
+
+    settings_name = "CONSOLE_LOOK"
+    site_url = None
     pages = "taswiya.web.routes.CONSOLE"  # Named, so that a command does not import every page.
 
-    def extra_urls(self) -> list[URLPattern]:
+    def get_urls(self) -> list[URLResolver | URLPattern]:
         pages, doors = import_string(self.pages), import_string("taswiya.web.sign_in.routes.OPEN")
         return [
             *(path(route, self._open(view), name=name) for route, view, name in doors),
             *(path(route, self.admin_view(self._framed(view)), name=name) for route, view, name in pages),
+            *super().get_urls(),
         ]
 
     def each_context(self, request: HttpRequest) -> dict[str, Any]:
         """`may` has the names of the actions that the user can ask for."""
         open_to = import_string("taswiya.web.approvals.access.actions_open_to")
+        look, is_admitted = getattr(settings, self.settings_name), self.has_permission(request)
         return super().each_context(request) | {
-            "may": open_to(request.user) if self.has_permission(request) else {},
+            "site_title": _("Taswiya"),
+            "site_subheader": look["subheader"],
+            "menu": menu_of(look["menu"], request) if is_admitted else [],
+            "may": open_to(request.user) if is_admitted else {},
             "not_real": Market.objects.exclude(purpose=Market.Purpose.REAL).first(),
         }
 

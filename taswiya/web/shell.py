@@ -2,11 +2,7 @@
 
 from typing import Any
 
-from django.conf import settings
-from django.contrib.admin import AdminSite
 from django.http import HttpRequest
-from django.urls import URLPattern, URLResolver
-from django.utils.translation import gettext as _
 
 
 def menu_of(groups: list[dict[str, Any]], request: HttpRequest) -> list[dict[str, Any]]:
@@ -25,24 +21,3 @@ def menu_of(groups: list[dict[str, Any]], request: HttpRequest) -> list[dict[str
     ]
     current = max(above, key=lambda item: len(item["link"]), default=None)
     return [group | {"current": current if current in group["items"] else None} for group in menu]
-
-
-class Shell(AdminSite):
-    """`settings_name` names the setting that holds its look and menus."""
-
-    settings_name = "CONSOLE_LOOK"
-    site_url = None
-
-    def extra_urls(self) -> list[URLPattern]:
-        return []
-
-    def get_urls(self) -> list[URLResolver | URLPattern]:
-        return [*self.extra_urls(), *super().get_urls()]
-
-    def each_context(self, request: HttpRequest) -> dict[str, Any]:
-        look = getattr(settings, self.settings_name)
-        return super().each_context(request) | {
-            "site_title": _("Taswiya"),
-            "site_subheader": look["subheader"],
-            "menu": menu_of(look["menu"], request) if self.has_permission(request) else [],
-        }

@@ -2,31 +2,15 @@
 
 import re
 
-from django.http import HttpResponse
 from django.test import RequestFactory
-from django.urls import path
 
-from taswiya.sites import Portal
-from taswiya.urls import urlpatterns as usual
 from taswiya.web.shell import menu_of
 
 
-class Searched(Portal):
-    def extra_urls(self):
-        return [path("search/", HttpResponse, name="search"), *super().extra_urls()]
-
-
-class Unsearched(Portal):
-    def extra_urls(self):
-        return [each for each in super().extra_urls() if each.name != "search"]
-
-
-def test_the_search_box_shows_only_on_a_site_that_has_the_route(register, settings):
-    client, boxes = register.client(member="A"), []
-    for site in (Searched, Unsearched):
-        settings.ROOT_URLCONF = type("Urls", (), {"urlpatterns": [path("p/", site(name="p").urls), *usual]})
-        boxes.append(re.findall(r'role="search" action="(.*?)"', client.get("/p/rules/").text))
-    assert boxes == [["/p/search/"], []]
+def test_the_search_box_searches_its_own_site(register):
+    pages = register.client("officer").get("/admin/"), register.client(member="A").get("/portal/rules/")
+    boxes = [re.findall(r'role="search" action="(.*?)"', page.text) for page in pages]
+    assert boxes == [["/admin/search/"], ["/portal/search/"]]
 
 
 def test_the_current_link_is_the_nearest_above_the_page_among_those_allowed():
