@@ -10,6 +10,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
+from brokers.authentication import API
 from brokers.scope import SELECTION_PARAMETERS, SelectionForm, requested_selection, user_of
 from foundation.language import say
 from foundation.tables.writer import CONTENT_TYPES
@@ -17,7 +18,6 @@ from foundation.web.api import ANY_FILE, FileView
 from foundation.web.attachments import attachment
 from foundation.web.paging import render_page
 from foundation.web.rows import row_serializer
-from taswiya.rest.errors import ROOT
 from taswiya.rest.overview import requested_member
 from taswiya.statements.files import as_pdf, as_workbook
 from taswiya.statements.sections import SECTIONS, Section
@@ -67,7 +67,7 @@ class StatementData(APIView):
     @extend_schema(parameters=SELECTION_PARAMETERS, responses=StatementSerializer)
     def get(self, request: Request) -> Response:
         """A member's statement. `to` is today unless given, and `from` is the first day of that month."""
-        locate = in_the_api(request.build_absolute_uri(ROOT))
+        locate = in_the_api(request.build_absolute_uri(API))
         statement = draw_up(requested_member(request), requested_selection(request), locate)
         parts = {
             part.section.name: {"rows": [*map(_plain, part.rows)], "totals": [*map(_plain, part.totals)]}

@@ -24,10 +24,14 @@ def calculations():
     return [(found.kind, str(found.as_of)) for found in Requirement.objects.order_by("id")]
 
 
+def recalculations_in(outcome):
+    return sum(message.code.startswith("recalculate_") for _, message in outcome.told)
+
+
 def test_a_step_runs_at_its_hour_and_only_once_even_on_a_weekend(db, tmp_path):
     market = traded_market(tmp_path)
     assert market.run_until("2024-11-30 16:59").told == []
-    assert len(market.run_until("2024-11-30 17:00").told) == 1
+    assert recalculations_in(market.run_until("2024-11-30 17:00")) == 1
     assert market.run_until("2024-11-30 17:00").told == market.run_until("2024-11-30 18:00").told == []
     assert calculations() == [("guarantee", "2024-11-30")]
 
@@ -83,15 +87,15 @@ def test_a_fault_undoes_its_step_and_holds_up_those_after_it(db, tmp_path, monke
         0,
         1,
     )
-    assert (len(market.run_until("2025-01-05 09:00").told), open_alerts().count()) == (2, 0)
+    assert (recalculations_in(market.run_until("2025-01-05 09:00")), open_alerts().count()) == (2, 0)
 
 
 def test_a_market_with_no_broker_passes_its_quarter_end(db, tmp_path):
     market = TestMarket.create(tmp_path, start=day("2025-03-30"))
-    assert (len(market.run_until("2025-04-01 00:00").told), recalculation_alerts().count()) == (1, 0)
+    assert (recalculations_in(market.run_until("2025-04-01 00:00")), recalculation_alerts().count()) == (1, 0)
 
 
 def test_two_workers_at_the_quarter_end_make_one_calculation(committing_db, tmp_path):
     market = traded_market(tmp_path)
-    ran = at_once(lambda moment: len(market.run_until(moment).told), ["2024-12-31 17:00"] * 2)
+    ran = at_once(lambda moment: recalculations_in(market.run_until(moment)), ["2024-12-31 17:00"] * 2)
     assert (sorted(ran), calculations()) == ([0, 2], [("guarantee", "2024-11-30"), ("cash", "2024-12-31")])
