@@ -128,7 +128,7 @@ def check_means(order: OrderRow, quantity: int, worth: Decimal, floor: Floor, *,
 def _check_security(security: Security, day: date, registry: Registry) -> None:
     if cause := why_not_traded(security, day):
         raise Refusal.of(cause)
-    if (ex_date := registry.awaited_actions.get(security.pk)) and ex_date <= day:
+    if (ex_date := registry.awaited_actions().get(security.pk)) and ex_date <= day:
         raise Refusal(
             "action_awaited", "{symbol} takes no orders until its corporate action has taken effect.", symbol=security
         )

@@ -1,7 +1,6 @@
 """Rows as one array for each column, which PostgreSQL reads three times as fast as JSON."""
 
 from collections.abc import Callable, Collection, Sequence
-from functools import cached_property
 from operator import attrgetter
 from typing import Any
 
@@ -30,9 +29,9 @@ class Insert:
         listed = ", ".join(f'"{name}"' for name in names)
         self._head = f"INSERT INTO {model._meta.db_table} ({listed}) SELECT"
         self._tail = f"ON CONFLICT ({key}) DO UPDATE SET {changes}" if key else ""
+        self._types: list[str] = []
 
-    @cached_property
-    def _types(self) -> list[str]:
+    def _read_types(self) -> list[str]:
         """With no length, since a cast to one would cut a value short where the column refuses it."""
         types = {field.attname: str(field.db_type(connection)) for field in self._model._meta.concrete_fields}
         return [types[name].partition("(")[0] for name in self._names]
@@ -40,6 +39,7 @@ class Insert:
     def of(self, rows: Collection[Any], values: Values, *, folds: bool) -> str:
         """It adds to `values`. With `folds`, a column that never varies is sent once, so the statement varies."""
         parts: list[str] = []
+        self._types = self._types or self._read_types()
         for kind, column in zip(self._types, zip(*map(self._read, rows), strict=True), strict=True):
             if kind == "jsonb":
                 column = tuple(None if each is None else as_json(each).decode() for each in column)

@@ -4,7 +4,6 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Collection
 from datetime import date
 from decimal import Decimal
-from functools import cached_property
 
 from depository.register.earmarks import earmarks
 from depository.register.pending import open_batches
@@ -101,10 +100,7 @@ class Positions:
         self._moved: dict[int, Counter[int]] = {}
         self._owed: dict[int, dict[date, Amounts]] | None = None
         self._bought: dict[tuple[int, str], Amounts] | None = None
-
-    @cached_property
-    def _batches(self) -> list[int]:
-        return open_batches()
+        self._batches: list[int] | None = None
 
     def _days(self) -> dict[str, list[date]]:
         days = dict(TradeDay.objects.filter(status__in=TradeDay.UNSETTLED).values_list("date", "status"))
@@ -117,6 +113,7 @@ class Positions:
 
     def read(self, pairs: Collection[Pair]) -> None:
         if new := [pair for pair in pairs if pair not in self._held]:
+            self._batches = open_batches() if self._batches is None else self._batches
             query = _HELD.format(earmarks=earmarks(leave_out=FOR_SALE))
             rows = run_sql(query, [self._batches, *map(list, zip(*new, strict=True))])
             self._held |= {(account, security): int(units) for account, security, units in rows}

@@ -2,7 +2,6 @@
 
 from datetime import date
 from decimal import Decimal
-from functools import cached_property
 
 from brokers.models import Member
 from brokers.standing import suspensions_on
@@ -46,6 +45,7 @@ class Registry:
         self._rules: dict[tuple[str, date], object] = {}
         self._open: dict[date, bool] = {}
         self._providers: dict[date, set[tuple[int, int]]] = {}
+        self._awaited: dict[int, date] | None = None
 
     def rule(self, key: str, day: date) -> object:
         if (key, day) not in self._rules:
@@ -103,8 +103,9 @@ class Registry:
             self._providers[day] = set(provisions_on(day).values_list("account", "security"))
         return self._providers[day]
 
-    @cached_property
     def awaited_actions(self) -> dict[int, date]:
         """Each security's first ex-date that has been announced and has not taken effect."""
-        announced = CorporateAction.objects.filter(status=CorporateAction.Status.ANNOUNCED).order_by("-ex_date")
-        return dict(announced.values_list("security", "ex_date"))
+        if self._awaited is None:
+            announced = CorporateAction.objects.filter(status=CorporateAction.Status.ANNOUNCED).order_by("-ex_date")
+            self._awaited = dict(announced.values_list("security", "ex_date"))
+        return self._awaited
