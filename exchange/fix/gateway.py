@@ -16,7 +16,7 @@ from exchange.fix.session import BAD_VALUE, LOGON, LOGOUT, MISSING_TAG, TAG_REPE
 from exchange.fix.wire import OUR_ID, REPEATED, Fields, framed, stamp, text_field
 from exchange.orders.models import Order, OrderEvent
 from exchange.orders.requests import Answer, Request
-from exchange.service.rows import EventRow, OrderRow, columns_of
+from exchange.service.rows import ORDER_COLUMNS, EventRow, OrderRow, stored_order
 from foundation.messages import Message, Refusal, printable
 from trading.engine.commands import Cancel
 
@@ -195,8 +195,7 @@ class Gateway:
     def _order(self, number: int) -> OrderRow:
         floor = self._venue.floor
         known = floor.orders.get(str(number)) or floor.batch.entered.get(number) or floor.batch.changed.get(number)
-        row: Any = None if known else Order.objects.values(*columns_of(OrderRow)).get(pk=number)
-        return known or OrderRow(**row)
+        return known or stored_order(Order.objects.values(*ORDER_COLUMNS).get(pk=number))
 
     def _find(self, session: Session, client_id: str) -> OrderRow | None:
         """The order that a client order id last named, open or not, if this session may see it."""
@@ -209,9 +208,9 @@ class Gateway:
         return None if is_hidden else order
 
     def _send_status(self, session: Session, order: OrderRow) -> None:
-        event = EventRow(0, order.id, order.member_id, order.trade_date, self._venue.floor.now, "status", 0, None)
+        event = EventRow(0, order, order.trade_date, self._venue.floor.now, "status", 0, None)
         event.reason = order.reason
-        session.send(messages.EXECUTION_REPORT, messages.report_of(event, order))
+        session.send(messages.EXECUTION_REPORT, messages.Report(event, order))
 
     def report(self, event: EventRow, order: OrderRow, request: Request | None) -> None:
         """To the session that asked, the session that entered the order, and its member's drop copies."""
@@ -219,11 +218,11 @@ class Gateway:
             return
         asker, owner = request and request.session_id, order.session_id
         if asker:
-            self._sessions[asker].send(messages.EXECUTION_REPORT, messages.report_of(event, order, as_reply=True))
+            self._sessions[asker].send(messages.EXECUTION_REPORT, messages.Report(event, order, as_reply=True))
         if owner and owner != asker:
-            self._sessions[owner].send(messages.EXECUTION_REPORT, messages.report_of(event, order))
+            self._sessions[owner].send(messages.EXECUTION_REPORT, messages.Report(event, order))
         for copy in self._copies.get(order.member_id, ()):
-            report = messages.report_of(event, order, as_reply=bool(asker and asker == owner), is_copy=True)
+            report = messages.Report(event, order, as_reply=bool(asker and asker == owner), is_copy=True)
             copy.send(messages.EXECUTION_REPORT, report)
 
     def keep_alive(self, now: float) -> None:

@@ -3,18 +3,21 @@
 from datetime import UTC, date, datetime, tzinfo
 from decimal import Decimal
 from functools import lru_cache
-from operator import attrgetter
-from typing import Any
+from typing import Final
 
 from exchange.fix.wire import Fields, stamp, text_field
-from exchange.orders.models import OPEN
 from exchange.orders.requests import Asked, read
 from exchange.service.rows import EventRow, OrderRow
 from foundation.messages import Message, Refusal, printable
 from foundation.money import PRICE_PLACES, plain, round_half_up
 
-NEW_ORDER, CANCEL, REPLACE, STATUS = "DFGH"
-EXECUTION_REPORT, CANCEL_REJECT, BUSINESS_REJECT = "89j"
+NEW_ORDER: Final = "D"
+CANCEL: Final = "F"
+REPLACE: Final = "G"
+STATUS: Final = "H"
+EXECUTION_REPORT: Final = "8"
+CANCEL_REJECT: Final = "9"
+BUSINESS_REJECT: Final = "j"
 
 ORIGIN, CUSTODIAN, VALIDITY, CONFIRM = "9001", "9002", "9003", "9004"
 _TARGET = {"11": "client_order_id", "41": "original", "37": "order", "55": "symbol", "54": "side", "1": "account"}
@@ -23,36 +26,36 @@ _TERMS = {
     **{"99": "trigger", "111": "disclosed"},
 }
 _OF_NEW = {"110": "minimum", ORIGIN: "origin", CUSTODIAN: "custodian"}
-_TAGS = {
+_TAGS: Final = {
     "new": {tag: name for tag, name in _TARGET.items() if tag not in ("41", "37")} | _TERMS | _OF_NEW,
     "amend": _TARGET | _TERMS | _OF_NEW,
     "cancel": _TARGET,
     "confirm": _TARGET,
 }
 READ_TAGS = frozenset({*_TAGS["new"], *_TARGET, "432", "126", CONFIRM})
-REQUIRED = {
+REQUIRED: Final = {
     NEW_ORDER: ("11", "55", "54", "40"),
     CANCEL: ("11", "41"),
     REPLACE: ("11", "41"),
     STATUS: ("11", "55", "54"),
 }
-_ACTS = {NEW_ORDER: "new", CANCEL: "cancel", REPLACE: "amend"}
-FIX_SIDES = frozenset("123456789ABCDEFG")
+_ACTS: Final = {NEW_ORDER: "new", CANCEL: "cancel", REPLACE: "amend"}
+FIX_SIDES: Final = frozenset("123456789ABCDEFG")
 
 # Ignoring one of these would change what the order means.
-_UNSUPPORTED = frozenset({"18", "152", "168", "210", "211", "389", "516"})
-_CODES = {
+_UNSUPPORTED: Final = frozenset({"18", "152", "168", "210", "211", "389", "516"})
+_CODES: Final = {
     "54": {"1": "buy", "2": "sell"},
     "40": {"1": "market", "2": "limit", "3": "stop_loss", "4": "stop_limit", "K": "market_to_limit"},
     "59": {"0": "day", "1": "gtc", "2": "vfa", "3": "ioc", "4": "fok", "6": "gtd", "7": "vfc"},
 }
 _SIDES, _TYPES, _VALIDITIES = ({word: code for code, word in codes.items()} for codes in _CODES.values())
-_EXEC_TYPES = {
+_EXEC_TYPES: Final = {
     **{"accepted": "0", "amended": "5", "traded": "F", "cancelled": "4", "expired": "C", "held": "9"},
     **{"triggered": "D", "confirmed": "D", "carried": "D", "annulled": "H", "status": "I"},
 }
-_RESTATED = {"carried": "1", "triggered": "99", "confirmed": "99"}
-_STATUSES = {"held": "9", "filled": "2", "cancelled": "4", "expired": "C", "refused": "8"}
+_RESTATED: Final = {"carried": "1", "triggered": "99", "confirmed": "99"}
+_STATUSES: Final = {"held": "9", "filled": "2", "cancelled": "4", "expired": "C", "refused": "8"}
 _REJECT_REASONS = {
     **{"unknown_security": 1, "market_closed": 2, "not_in_phase": 2, "unknown_order": 5, "duplicate_order": 6},
     **{"over_settlement_limit": 3, "over_position_limit": 3, "sponsored_size": 3},
@@ -60,15 +63,21 @@ _REJECT_REASONS = {
 }
 
 
-_CHANGING = attrgetter(
-    "client_id", "status", "quantity", "filled", "filled_value", "price", "trigger", "validity", "until"
-)
-
 Reading = tuple[str, dict[str, str], Asked] | Message | None
 """A request's act and fields, or why they cannot be read, or nothing for a message that is no request."""
 
-Report = tuple[EventRow, OrderRow, tuple[Any, ...], bool, bool]
-"""An execution report that is yet to be written out, with its order as it stood."""
+
+class Report:
+    """An execution report that is yet to be written out, with what can change of its order as it stood.
+
+    A reply to a cancellation or replacement bears that request's ClOrdID.
+    """
+
+    def __init__(self, event: EventRow, order: OrderRow, *, as_reply: bool = False, is_copy: bool = False) -> None:
+        self.event, self.order, self.as_reply, self.is_copy = event, order, as_reply, is_copy
+        self.client_id, self.status, self.quantity = order.client_id, order.status, order.quantity
+        self.filled, self.filled_value, self.left = order.filled, order.filled_value, order.left
+        self.price, self.trigger, self.validity, self.until = order.price, order.trigger, order.validity, order.until
 
 
 def reading_of(message: Fields, zone: tzinfo) -> Reading:
@@ -141,30 +150,24 @@ def _text(reason: Message) -> str:
     return text_field(f"{reason.code}: {reason}")
 
 
-def report_of(event: EventRow, order: OrderRow, *, as_reply: bool = False, is_copy: bool = False) -> Report:
-    """A reply to a cancellation or replacement bears that request's ClOrdID."""
-    return event, order, _CHANGING(order), as_reply, is_copy
-
-
 def execution_report(report: Report) -> str:
-    event, order, state, as_reply, is_copy = report
-    client_id, status, quantity, filled, filled_value, price, trigger, validity, until = state
-    names = f"11={client_id}\x01"
-    if as_reply and event.client_id != client_id:
-        names = f"11={event.client_id}\x0141={client_id}\x01"
-    left, average = quantity - filled if status in OPEN else 0, _average(filled_value, filled) if filled else 0
+    event, order, filled = report.event, report.order, report.filled
+    names = f"11={report.client_id}\x01"
+    if report.as_reply and event.client_id != report.client_id:
+        names = f"11={event.client_id}\x0141={report.client_id}\x01"
+    status, average = _status(report.status, filled), _average(report.filled_value, filled) if filled else "0"
     body = (
-        f"37={order.id}\x01{names}17={event.id}\x01150={_EXEC_TYPES[event.kind]}\x0139={_status(status, filled)}\x01"
-        f"1={order.account}\x0155={order.symbol}\x0154={_SIDES[order.side]}\x0138={quantity}\x01"
-        f"40={_TYPES.get(order.type, '2')}\x0159={_VALIDITIES.get(validity, '6')}\x01"
-        f"151={left}\x0114={filled}\x016={average}\x0160={_stamp(event.at)}\x01"
+        f"37={order.id}\x01{names}17={event.id}\x01150={_EXEC_TYPES[event.kind]}\x0139={status}\x01"
+        f"1={order.account}\x0155={order.symbol}\x0154={_SIDES[order.side]}\x0138={report.quantity}\x01"
+        f"40={_TYPES.get(order.type, '2')}\x0159={_VALIDITIES.get(report.validity, '6')}\x01"
+        f"151={report.left}\x0114={filled}\x016={average}\x0160={_stamp(event.at)}\x01"
     )
-    if price is not None:
-        body += f"44={_price(price)}\x01"
-    if trigger is not None:
-        body += f"99={_price(trigger)}\x01"
-    if until:
-        body += f"432={_day(until)}\x01"
+    if report.price is not None:
+        body += f"44={_price(report.price)}\x01"
+    if report.trigger is not None:
+        body += f"99={_price(report.trigger)}\x01"
+    if report.until:
+        body += f"432={_day(report.until)}\x01"
     if event.contract and event.price:
         day = _day(event.trade_date)
         body += f"32={event.quantity}\x0131={_price(event.price)}\x01527={event.contract}\x0175={day}\x01"
@@ -172,7 +175,7 @@ def execution_report(report: Report) -> str:
         body += f"378={_RESTATED[event.kind]}\x01{text_field(event.kind)}"
     if event.reason:
         body += _text(Message.from_json(event.reason))
-    return f"{body}797=Y\x01" if is_copy else body
+    return f"{body}797=Y\x01" if report.is_copy else body
 
 
 def _echo(message: Fields, *tags: str) -> str:

@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Final
 
 from exchange.access.models import FixSession
 from exchange.fix.link import Link
@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from exchange.fix.gateway import Gateway
 
 HEARTBEAT, TEST_REQUEST, RESEND_REQUEST, REJECT, SEQUENCE_RESET, LOGOUT, LOGON = "012345A"
-_OF_SESSION = frozenset("012345A")
+_OF_SESSION: Final = frozenset("012345A")
 MISSING_TAG, BAD_VALUE, TAG_REPEATED = 1, 5, 13
 HEARTBEATS = range(1, 301)
 ASK_AGAIN_SECONDS = 5

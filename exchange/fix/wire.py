@@ -3,24 +3,25 @@
 import re
 from datetime import UTC, datetime
 from itertools import pairwise
+from typing import Final
 from zlib import adler32
 
-SOH = "\x01"
-OUR_ID = "TASWIYA"
-LONGEST_BODY = 8192
+SOH: Final = "\x01"
+OUR_ID: Final = "TASWIYA"
+LONGEST_BODY: Final = 8192
 
 _START = b"8=FIX.4.4\x019="
-_HEAD = re.compile(rb"8=FIX\.4\.4\x019=0*(\d{1,6})\x01")
+_HEAD: Final = re.compile(rb"8=FIX\.4\.4\x019=0*(\d{1,6})\x01")
 _FIELD = re.compile("([^=\x01]*)=([^\x01]*)")
-_TRAILER = len("10=000\x01")
-_TRAILERS = [b"10=%03d\x01" % number for number in range(256)]
-_NOT_MARKS = bytes(set(range(256)) - set(b"=\x01"))
+_TRAILER: Final = len("10=000\x01")
+_TRAILERS: Final = [b"10=%03d\x01" % number for number in range(256)]
+_NOT_MARKS: Final = bytes(set(range(256)) - set(b"=\x01"))
 _PLAIN = str.maketrans({"“": '"', "”": '"', "–": "-", "×": "x", "…": "...", SOH: " ", "\n": " "})
 
 Fields = dict[str, str]
 """Values by tag. A tag that came twice is also listed under REPEATED."""
 
-REPEATED = "repeated"
+REPEATED: Final = "repeated"
 
 
 class NotFixError(ValueError):

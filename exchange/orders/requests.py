@@ -2,11 +2,10 @@
 
 import re
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
 from datetime import date, time
 from decimal import Decimal
 from functools import lru_cache
-from typing import Any, NamedTuple, get_args
+from typing import Any, Final, NamedTuple, get_args
 
 from depository.securities import PRICE
 from foundation.messages import Message, Refusal, listing, printable, translatable
@@ -14,7 +13,7 @@ from foundation.tables.kinds import Code, Kind, Number, Style
 from foundation.tables.text import excerpt
 from trading.engine.commands import OrderType, Side, Validity
 
-LONGEST = 64
+LONGEST: Final = 64
 TYPES = (*get_args(OrderType), "cross", "block")
 ORIGINS = ("client", "house", "liquidity", "staff", "insider")
 
@@ -30,16 +29,15 @@ FIELDS = {
     "confirm": (*_TARGET, *FIXED),
     "decline": _TARGET,
 }
-NEEDED = dict.fromkeys(FIELDS, ("client_order_id",)) | {
+NEEDED: Final = dict.fromkeys(FIELDS, ("client_order_id",)) | {
     "new": ("client_order_id", "symbol", "side", "account", "quantity")
 }
 
 
-@dataclass(slots=True)
 class Asked:
     """A request's fields, once read. `original` names an order by its client order id, and `order` by its number."""
 
-    client_order_id: str
+    client_order_id: str = ""
     order: int | None = None
     original: str | None = None
     symbol: str = ""
@@ -58,6 +56,9 @@ class Asked:
     custodian: str = ""
     counterparty: str = ""
     other_account: str = ""
+
+    def values(self) -> list[Any]:
+        return [getattr(self, name) for name in _READERS]
 
 
 class Request(NamedTuple):
@@ -143,12 +144,12 @@ def _field(name: str, read: Callable[[str], Any]) -> Callable[[str], Any]:
 
 
 _FIELDS = {name: _field(name, read) for name, read in _READERS.items()}
-_READERS_FOR = {act: {name: _FIELDS[name] for name in names} for act, names in FIELDS.items()}
+_READERS_FOR: Final = {act: {name: _FIELDS[name] for name in names} for act, names in FIELDS.items()}
 
 
 def read(act: str, texts: Mapping[str, str]) -> Asked:
     """An unknown name is refused, since a misspelt condition would otherwise be dropped."""
-    readers, values = _READERS_FOR[act], {}
+    readers, asked = _READERS_FOR[act], Asked()
     for name, text in texts.items():
         if name not in readers:
             raise Refusal(
@@ -157,11 +158,9 @@ def read(act: str, texts: Mapping[str, str]) -> Asked:
                 field=excerpt(name),
                 known=", ".join(readers),
             )
-        values[name] = readers[name](text)
-    if not all(map(values.get, NEEDED[act])):
-        missing = [name for name in NEEDED[act] if not values.get(name)]
+        setattr(asked, name, readers[name](text))
+    if missing := [name for name in NEEDED[act] if not getattr(asked, name)]:
         raise Refusal("missing_field", "These fields are needed: {fields}.", fields=listing(missing))
-    asked = Asked(**values)
     if act == "new":
         asked.type, asked.validity = asked.type or "limit", asked.validity or "day"
     return asked

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import nullcontext
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from operator import itemgetter
 from typing import Any
 
@@ -13,7 +13,7 @@ from exchange.orders.models import Order, OrderEvent
 from exchange.service import journal
 from exchange.service.columns import Insert, Values
 from exchange.service.models import FixLog, PhaseChange, Quote
-from exchange.service.rows import EventRow, OrderRow, columns_of
+from exchange.service.rows import EVENT_COLUMNS, ORDER_COLUMNS, EventRow, OrderRow
 from trading.capture import Matched
 from trading.engine.commands import Command
 from trading.models import Contract
@@ -24,10 +24,10 @@ _CHANGING = (
 )
 _QUOTED = [each.attname for each in Quote._meta.concrete_fields]
 _INSERTS = {
-    "entered": Insert(Order, columns_of(OrderRow)),
-    "changed": Insert(Order, columns_of(OrderRow), key="id", changing=_CHANGING),
-    "events": Insert(OrderEvent, columns_of(EventRow)),
-    "contracts": Insert(Contract, columns_of(Matched)),
+    "entered": Insert(Order, ORDER_COLUMNS),
+    "changed": Insert(Order, ORDER_COLUMNS, key="id", changing=_CHANGING),
+    "events": Insert(OrderEvent, EVENT_COLUMNS),
+    "contracts": Insert(Contract, [each.name for each in fields(Matched)]),
     "phases": Insert(PhaseChange, ("trade_date", "security_id", "at", "is_continuous"), itemgetter),
     "quotes": Insert(Quote, _QUOTED, itemgetter, key="security_id", changing=_QUOTED[1:]),
     "fix": Insert(FixLog, [each.attname for each in FixLog._meta.concrete_fields], itemgetter),

@@ -2,6 +2,7 @@
 
 from datetime import date
 from decimal import Decimal
+from typing import Final
 
 from brokers.models import Member
 from depository.models import Account, Security
@@ -9,7 +10,7 @@ from depository.securities import why_not_traded
 from exchange.access.bars import BARRED, is_barred
 from exchange.access.models import Sponsorship
 from exchange.margin.purchases import check_margin_purchase
-from exchange.orders.requests import Asked, Request
+from exchange.orders.requests import Request
 from exchange.service.floor import Floor
 from exchange.service.registry import Registry
 from exchange.service.rows import ZERO, OrderRow
@@ -18,9 +19,9 @@ from foundation.money import Money
 from foundation.tables.text import code_key
 from trading.trade_file import VALUE_DIGITS
 
-_FOR_OWN_ACCOUNT = ("house", "liquidity")
+_FOR_OWN_ACCOUNT: Final = ("house", "liquidity")
 _OWN, _FUND = Account.Kind.OWN.value, Account.Kind.FUND.value
-_TOO_LARGE = Decimal(10**VALUE_DIGITS)
+_TOO_LARGE: Final = Decimal(10**VALUE_DIGITS)
 _QUOTING = ("day", "gtd", "gtm", "gtc", "sliding")
 
 
@@ -40,7 +41,7 @@ def check_sender(request: Request, floor: Floor) -> None:
     registry.cleared.add(sender)
 
 
-def identify(order: OrderRow, asked: Asked, floor: Floor) -> None:
+def identify(order: OrderRow, custodian: str, counterparty: str, floor: Floor) -> None:
     """Find the security, accounts and members that a new order names."""
     registry = floor.registry
     security = registry.security_by_key.get(code_key(order.symbol))
@@ -55,10 +56,10 @@ def identify(order: OrderRow, asked: Asked, floor: Floor) -> None:
         )
     order.account_id, order.account = account.id, account.number
     order.source_id = order.account_id if order.side == "sell" else None
-    if asked.custodian:
-        _name_custodian(order, account, asked.custodian, floor)
-    if asked.counterparty:
-        order.counterparty_id = _member(asked.counterparty, Member.Kind.BROKER, floor).pk
+    if custodian:
+        _name_custodian(order, account, custodian, floor)
+    if counterparty:
+        order.counterparty_id = _member(counterparty, Member.Kind.BROKER, floor).pk
     if account.kind == _FUND and (order.side == "buy" or order.custodian_id):
         raise Refusal("funds_account", "An account of the Fund's can only sell, in the net and with no custodian.")
     _check_origin(order, account, floor)

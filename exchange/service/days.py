@@ -54,7 +54,7 @@ def begin(day: date, floor: Floor) -> None:
         set_closing_prices(last.date)
     floor.read_again()
     floor.engine, floor.board = engine, Board()
-    floor.day = MarketDay(
+    begun = MarketDay(
         date=day,
         rulebook=entries,
         actions=last.actions if last else [],
@@ -64,6 +64,7 @@ def begin(day: date, floor: Floor) -> None:
         last_suspension=last.last_suspension if last else Suspension.objects.aggregate(n=Max("id", default=0))["n"],
         last_amendment=last.last_amendment if last else Amendment.objects.aggregate(n=Max("id", default=0))["n"],
     )
+    floor.set_day(begun)
     floor.used = set(floor.by_client_id)
     list_securities(floor)
     restored = set()
@@ -76,7 +77,7 @@ def begin(day: date, floor: Floor) -> None:
     floor.apply(BeginDay(day, floor.registry.clock.rules.calendar.add_business_days(day, 1)))
     for order in floor.orders.values():
         floor.record(order, "carried")
-    floor.batch.chores.append(floor.day.save)
+    floor.batch.chores.append(begun.save)
 
 
 def list_securities(floor: Floor) -> None:
@@ -154,6 +155,7 @@ def end_early(floor: Floor) -> None:
 def end(floor: Floor) -> None:
     assert floor.day is not None
     floor.day.is_ended = True
+    floor.set_day(floor.day)
     floor.batch.chores.append(floor.day.save)
     floor.board.stale |= floor.board.listed.keys()
     for symbol in floor.board.listed:

@@ -2,10 +2,9 @@
 
 from collections.abc import Callable
 from copy import copy
-from dataclasses import replace
 from decimal import Decimal
 from functools import partial
-from typing import Any
+from typing import Any, Final
 
 from depository.securities import note_traded
 from exchange.orders.models import OrderEvent
@@ -17,7 +16,7 @@ from foundation.messages import Message, Refusal, listing
 from foundation.tables.text import code_key
 from trading.engine.commands import PLAIN, Amend, Cancel, Command, Confirm, Cross, Declare, Decline, New, Terms
 
-_NEGOTIATED = ("cross", "block")
+_NEGOTIATED: Final = ("cross", "block")
 _NOT_NEGOTIATED = ("trigger", "disclosed", "minimum", "until", "until_time")
 
 
@@ -54,37 +53,23 @@ def _earlier_answer(request: Request, asked: Asked, floor: Floor) -> Answer | No
     if event is None:
         return None
     texts = dict(event.request)
-    if texts.pop("act") != request.act or read(request.act, texts) != asked or event.trader != request.trader:
+    is_same = texts.pop("act") == request.act and read(request.act, texts).values() == asked.values()
+    if not is_same or event.trader != request.trader:
         raise Refusal("duplicate_order", "The client order id {id} was already used for another request.", id=key[1])
     return Answer(event.order_id, Message.from_json(event.reason) if event.kind == "refused" else None, is_repeat=True)
 
 
 def _described(request: Request, asked: Asked, floor: Floor) -> OrderRow:
     floor.last_order += 1
-    return OrderRow(
-        floor.last_order,
-        floor.trade_date,
-        floor.now,
-        request.member_id,
-        request.trader,
-        request.trader_id,
-        request.channel,
-        request.session_id,
-        asked.client_order_id,
-        asked.symbol,
-        asked.side,
-        asked.account,
-        asked.origin,
-        asked.type,
-        asked.validity,
-        asked.quantity,
-        asked.price,
-        asked.trigger,
-        asked.disclosed,
-        asked.minimum,
-        asked.until,
-        asked.until_time,
-    )
+    order = OrderRow()
+    order.id, order.trade_date, order.entered_at = floor.last_order, floor.trade_date, floor.now
+    order.member_id, order.trader, order.trader_id = request.member_id, request.trader, request.trader_id
+    order.channel, order.session_id, order.client_id = request.channel, request.session_id, asked.client_order_id
+    order.symbol, order.side, order.account, order.origin = asked.symbol, asked.side, asked.account, asked.origin
+    order.type, order.validity, order.quantity, order.price = asked.type, asked.validity, asked.quantity, asked.price
+    order.trigger, order.disclosed, order.minimum = asked.trigger, asked.disclosed, asked.minimum
+    order.until, order.until_time = asked.until, asked.until_time
+    return order
 
 
 def _units(price: Decimal | None, floor: Floor) -> Any:
@@ -94,12 +79,12 @@ def _units(price: Decimal | None, floor: Floor) -> Any:
 def _enter(order: OrderRow, request: Request, asked: Asked, floor: Floor) -> None:
     if asked.counterparty or asked.other_account or asked.type in _NEGOTIATED:
         _check_fields(asked, floor.registry.members[order.member_id].key)
-    checks.identify(order, asked, floor)
+    checks.identify(order, asked.custodian, asked.counterparty, floor)
     sides = [order]
     if asked.other_account:
-        other = _described(request, replace(asked, account=asked.other_account, origin=""), floor)
-        other.side = "sell" if order.side == "buy" else "buy"
-        checks.identify(other, replace(asked, custodian=""), floor)
+        other = _described(request, asked, floor)
+        other.side, other.account, other.origin = "sell" if order.side == "buy" else "buy", asked.other_account, ""
+        checks.identify(other, "", asked.counterparty, floor)
         sides.append(other)
     for side in sides:
         worth = checks.worth_of(side.price, side.symbol, floor)

@@ -37,6 +37,7 @@ class Floor:
     def __init__(self, listener: Listener) -> None:
         self.listener = listener
         self.day: MarketDay | None = None
+        self._trading_on: date | None = None
         self.batch = Batch()
         self.board = Board()
         self.registry = Registry()
@@ -53,13 +54,17 @@ class Floor:
         self.registry = Registry(self.registry)
         self.positions = Positions(self.registry, lambda: self.batch.contracts)
 
+    def set_day(self, day: MarketDay | None) -> None:
+        """Call this again when the day ends."""
+        self.day, self._trading_on = day, day.date if day and not day.is_ended else None
+
     @property
     def is_trading(self) -> bool:
-        return self.day is not None and not self.day.is_ended
+        return self._trading_on is not None
 
     @property
     def trade_date(self) -> date:
-        return self.day.date if self.day and not self.day.is_ended else self.now.date()
+        return self._trading_on or self.now.date()
 
     def take_batch(self) -> tuple[Batch, int]:
         """All since the last, with its number in the journal. The caller must store it or stop."""
@@ -130,7 +135,7 @@ class Floor:
             if contract
             else (self.trade_date, order.left, order.price)
         )
-        event = EventRow(self.last_event, order.id, order.member_id, day, self.now, kind, units, price)
+        event = EventRow(self.last_event, order, day, self.now, kind, units, price)
         if reason:
             event.reason = reason.to_json()
         if contract:

@@ -6,7 +6,7 @@ from exchange.orders.models import OPEN, Order, OrderEvent
 from exchange.service import journal
 from exchange.service.floor import Floor
 from exchange.service.models import JournalBatch, MarketDay
-from exchange.service.rows import ZERO, OrderRow, columns_of
+from exchange.service.rows import ORDER_COLUMNS, stored_order
 from foundation.messages import Refusal
 from foundation.tables.text import code_key
 from trading.engine.commands import AddSecurity, Restore
@@ -23,13 +23,13 @@ def recover(floor: Floor) -> None:
     floor.last_order, floor.last_event, floor.last_batch = (
         model.objects.aggregate(last=Max("id", default=0))["last"] for model in (Order, OrderEvent, JournalBatch)
     )
-    floor.day = day = MarketDay.objects.last()
+    floor.set_day(day := MarketDay.objects.last())
     if day is None:
         return
     floor.engine = Engine(rulebook_from(day.rulebook))
     trades, has_refused = _replay(day, floor)
-    for row in Order.objects.filter(status__in=OPEN).values(*columns_of(OrderRow)).iterator():
-        floor.open(OrderRow(**row, _worth=row["price"] or ZERO))
+    for row in Order.objects.filter(status__in=OPEN).values(*ORDER_COLUMNS).iterator():
+        floor.open(stored_order(row))
     stored = Contract.objects.filter(trade_date=day.date, how__isnull=False).count()
     if has_refused or trades != stored or not _has_the_same_orders(floor):
         raise Refusal(

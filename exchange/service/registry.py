@@ -2,6 +2,7 @@
 
 from datetime import date
 from decimal import Decimal
+from typing import Final
 
 from brokers.models import Member
 from brokers.standing import suspensions_on
@@ -16,7 +17,7 @@ from settlement.cycle.trades import why_closed
 from settlement.models import TradeDay
 from trading.routing import Router
 
-_ONE = Decimal(1)
+_ONE: Final = Decimal(1)
 
 
 class Registry:

@@ -14,7 +14,7 @@ from exchange.orders.wording import ENDINGS
 from exchange.service import checks, journal, prices
 from exchange.service.floor import Floor
 from exchange.service.positions import Pair
-from exchange.service.rows import OrderRow, columns_of
+from exchange.service.rows import ORDER_COLUMNS, OrderRow, stored_order
 from exchange.supervision.models import Directive
 from foundation.messages import Message, Refusal
 from settlement.corporate_actions.models import CorporateAction
@@ -120,8 +120,8 @@ def _report_cancelled_contracts(floor: Floor) -> None:
                 trade_date=each.trade_date, security=each.security_id, number=each.number
             )
             sides = OrderEvent.objects.filter(trade_date=each.trade_date, kind="traded", contract=each.number)
-            for row in Order.objects.filter(pk__in=sides.values("order")).values(*columns_of(OrderRow)):
-                floor.record(floor.orders.get(str(row["id"])) or OrderRow(**row), "annulled", contract=contract)
+            for row in Order.objects.filter(pk__in=sides.values("order")).values(*ORDER_COLUMNS):
+                floor.record(floor.orders.get(str(row["id"])) or stored_order(row), "annulled", contract=contract)
             floor.batch.chores.append(partial(_tell_everyone, each))
     day.last_amendment = amendments[-1].pk
     floor.batch.chores.append(day.save)

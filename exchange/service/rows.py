@@ -1,16 +1,20 @@
-"""Orders and their events in the engine's memory. They mirror the models, which are too slow to make for each order."""
+"""Orders and their events in the engine's memory. They mirror the models, which are too slow to make for each order.
 
-from dataclasses import dataclass, fields
+They are no dataclasses, since compiled code would still interpret a dataclass's constructor.
+"""
+
+from collections.abc import Mapping
 from datetime import date, datetime, time
 from decimal import Decimal
-from typing import Any
+from typing import Any, Final
 
-from exchange.orders.models import OPEN
+from exchange.orders.models import OPEN, Order, OrderEvent
 
-ZERO = Decimal()
+ZERO: Final = Decimal()
+ORDER_COLUMNS: Final = [field.attname for field in Order._meta.concrete_fields]
+EVENT_COLUMNS: Final = [field.attname for field in OrderEvent._meta.concrete_fields]
 
 
-@dataclass(slots=True)
 class OrderRow:
     """`_worth` is the price at which a purchase counts against a limit, and `_twin` the other side of a cross."""
 
@@ -53,22 +57,28 @@ class OrderRow:
         return self.quantity - self.filled if self.status in OPEN else 0
 
 
-@dataclass(slots=True)
+def stored_order(columns: Mapping[str, Any]) -> OrderRow:
+    order = OrderRow()
+    for name, value in columns.items():
+        setattr(order, name, value)
+    order._worth = order.price or ZERO
+    return order
+
+
 class EventRow:
-    id: int
-    order_id: int
-    member_id: int
-    trade_date: date
-    at: datetime
-    kind: str
-    quantity: int
-    price: Decimal | None
-    reason: dict[str, Any] | None = None
-    contract: str | None = None
-    trader: str | None = None
-    client_id: str | None = None
-    request: dict[str, str] | None = None
-
-
-def columns_of(row: Any) -> list[str]:
-    return [field.name for field in fields(row) if not field.name.startswith("_")]
+    def __init__(
+        self, number: int, order: OrderRow, day: date, at: datetime, kind: str, quantity: int, price: Decimal | None
+    ) -> None:
+        self.id = number
+        self.order_id = order.id
+        self.member_id = order.member_id
+        self.trade_date = day
+        self.at = at
+        self.kind = kind
+        self.quantity = quantity
+        self.price = price
+        self.reason: dict[str, Any] | None = None
+        self.contract: str | None = None
+        self.trader: str | None = None
+        self.client_id: str | None = None
+        self.request: dict[str, str] | None = None
