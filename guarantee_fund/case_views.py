@@ -21,6 +21,7 @@ from guarantee_fund.buy_ins.case import describe_buy_in
 from guarantee_fund.defaults import records as defaults
 from guarantee_fund.defaults.case import describe_default
 from guarantee_fund.defaults.statement import rule_of
+from guarantee_fund.defaults.waterfall import Waterfall
 
 
 def _steps(whole: Decimal | int, parts: Sequence[tuple[str, str, Decimal | int]]) -> Iterator[dict[str, Any]]:
@@ -44,10 +45,12 @@ def default_page(request: HttpRequest, number: int) -> HttpResponse:
     case = get_object_or_404(defaults.defaults_of(user_of(request).member_id), pk=number)
     shown = describe_default(case)
     labels = {"paid_by_fund": _("Paid by the Fund"), "costs": _("Costs"), "delay_charge": _("Delay charge")}
+    # A case that waits has no layers yet, and shows those that it would have.
+    met = {name: shown[name] if case.paid_on else case.money(getattr(case, name)).amount for name in Waterfall._fields}
     layers = [
-        (_("From cash"), "first", case.money(case.from_cash).amount),
-        (_("From guarantees"), "second", case.money(case.from_guarantee).amount),
-        (_("Excess"), "last", case.money(case.excess).amount),
+        (_("From cash"), "first", met["from_cash"]),
+        (_("From guarantees"), "second", met["from_guarantee"]),
+        (_("Excess"), "last", met["excess"]),
     ]
     context = {
         "case": shown,
@@ -58,6 +61,7 @@ def default_page(request: HttpRequest, number: int) -> HttpResponse:
         "steps": list(_steps(case.amount, layers)),
         "securities": list(_by_symbol(shown)),
         "is_open": not case.closed_on,
+        "has_excess": met["excess"] > 0,
         "percent": rule_of(case, "default.possession"),
     }
     return render_page(request, "guarantee_fund/default.html", f"{_('Default')} {number}", context)

@@ -53,7 +53,8 @@ CHECKS = (
                     OR account IN ('contribution', 'delay_charges') AND detail = 'default')
             UNION ALL
             SELECT member_id, CASE WHEN kind IN ('received', 'from_bank') THEN amount ELSE -amount END
-            FROM guarantee_fund_movement WHERE NOT is_void
+            FROM guarantee_fund_movement
+            WHERE NOT is_void AND kind IN ('paid', 'cost', 'received', 'from_bank', 'returned')
             UNION ALL
             SELECT member_id, amount FROM settlement_bankline
             WHERE outcome = 'matched' AND purpose IN ('default', 'guarantee_call') AND recovered = 0

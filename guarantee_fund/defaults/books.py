@@ -37,7 +37,7 @@ def restate_books(member: Member, statement: Statement, clock: Clock, by: Actor)
     """Post the difference between the ledger and the statement, out of what has been received.
 
     After a reversal, the account may no longer have the cash that a case took from it. The rest is then a receivable,
-    and is returned.
+    and is what this returns.
     """
     cover, debts = Cover(clock, clock.today), statement.debts.values()
 

@@ -11,7 +11,7 @@ from depository.models import Security
 from foundation.calendar import DAY
 from foundation.messages import Message
 from guarantee_fund.defaults.calls import demands_of
-from guarantee_fund.defaults.lapses import lapse_in_words
+from guarantee_fund.defaults.lapses import lapses_in_words
 from guarantee_fund.defaults.models import Default, Happening
 from guarantee_fund.defaults.opening import conversions, how_to_repay
 from guarantee_fund.defaults.possession import units_held
@@ -58,8 +58,6 @@ def describe_default(case: Default) -> dict[str, Any]:
             (midnight, Message("charge_grows", "The delay charge grows by {amount}", amount=case.money(more)))
         )
 
-    lapse = [lapse_in_words(case)] if case.lapsed and debt.unpaid else []
-
     def line(part: str, amount: Decimal, paid: Decimal) -> dict[str, Any]:
         figures = {"amount": amount, "paid": paid, "outstanding": amount - paid}
         return {"part": part, **{name: case.money(figure).amount for name, figure in figures.items()}}
@@ -71,7 +69,10 @@ def describe_default(case: Default) -> dict[str, Any]:
             line("costs", debt.costs, debt.costs_paid),
             line("delay_charge", charge.amount, debt.charge_paid),
         ],
-        "working": [message.to_json() for message in (*conversions(case), *lapse, *charge_in_words(case, charge))],
+        "working": [
+            message.to_json()
+            for message in (*conversions(case), *lapses_in_words(case), *charge_in_words(case, charge))
+        ],
         "how_to_pay": how_to_repay(case.member_id, case.currency).to_json() if debt.owed(clock.today) else None,
         "next_deadline": next_deadline(deadlines, clock),
         "calls": [demand_row(demand, clock) for demand in demands_of(case)],

@@ -34,7 +34,6 @@ class Default(models.Model):
     charge_claimed = amount_field(default=Decimal)
     charge_claimed_on = models.DateField(null=True)
     closed_on = models.DateField(null=True)
-    lapsed = amount_field(default=Decimal, help_text="The most that its collateral has lacked since a reversal.")
 
     class Meta:
         ordering = ["id"]
@@ -80,7 +79,10 @@ class Default(models.Model):
 
 
 class Movement(models.Model):
-    """Money between the Fund and a defaulter or its bank, in the home currency. A member's debts follow from these."""
+    """Money between the Fund and a defaulter or its bank, or between a case's layers, in the home currency.
+
+    A member's debts follow from these.
+    """
 
     class Kind(models.TextChoices):
         PAID = repayment.PAID, _("Paid by the Fund")
@@ -88,6 +90,9 @@ class Movement(models.Model):
         RECEIVED = repayment.RECEIVED, _("Received")
         FROM_BANK = repayment.FROM_BANK, _("Paid by the bank")
         RETURNED = repayment.RETURNED, _("Given back")
+        CASH_TO_CALL = repayment.CASH_TO_CALL, _("From cash to guarantees")
+        CALL_TO_CASH = repayment.CALL_TO_CASH, _("From guarantees to cash")
+        CALL_TO_EXCESS = repayment.CALL_TO_EXCESS, _("From guarantees to the excess")
 
     member = models.ForeignKey(Member, models.PROTECT, related_name="+")
     default = models.ForeignKey(Default, models.PROTECT, null=True, related_name="movements")

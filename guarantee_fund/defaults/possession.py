@@ -55,12 +55,16 @@ def unpaid_days(case: Default) -> list[date]:
 
 def _unpaid_purchases(case: Default, days: Sequence[date], clock: Clock) -> Iterator[tuple[Lot, int, Fraction]]:
     offered: Counter[tuple[int, int]] = Counter()
-    scales = Scales()
+    scales, taken = Scales(), Counter[tuple[int, int]]()
+    for each in case.seizures.all():
+        units = scales.today(each.security_id, each.taken_on, each.quantity)
+        taken[each.account_id, each.security_id] += max(0, units - each.returned)
     for account, security, price, currency, quantity, free, day in run_sql(
         _UNPAID_PURCHASES, {"days": list(days), "member": case.member_id}
     ):
         bought = scales.today(security, day, quantity)
-        offered[account, security] += (units := min(bought, free - offered[account, security]))
+        taken[account, security] -= (gone := min(bought, taken[account, security]))
+        offered[account, security] += (units := min(bought - gone, free - offered[account, security]))
         yield (account, security, price), units, Fraction(price) * Fraction(rate_of(currency, clock))
 
 
@@ -78,9 +82,27 @@ def _own_free_units(case: Default, clock: Clock) -> Iterator[tuple[Holding, int,
             )
 
 
+def _worth_held(case: Default, clock: Clock) -> Fraction:
+    """Of what the Fund has taken, is selling or has a lien on."""
+    units = units_held(case)
+    for resale in case.resales.filter(is_finished=False):
+        units[resale.security_id] += resale.quantity - resale.recalled
+    for lien in case.liens.select_related("restriction"):
+        units[lien.restriction.security_id] += lien.restriction.remaining
+    taken_at = dict(case.seizures.values_list("security", "price"))
+    worth = Fraction()
+    for security in Security.objects.filter(pk__in=+units):
+        if price := security.close or taken_at.get(security.pk):
+            worth += units[security.pk] * Fraction(price) * Fraction(rate_of(security.currency, clock))
+    return worth
+
+
 def take_possession(case: Default, excess: Decimal, days: Sequence[date], clock: Clock, by: Actor) -> None:
-    """Of those days' purchases. A later day's sale that rested on them becomes a deficit."""
-    wanted = value_to_take(excess, rule_of(case, "default.possession"))
+    """Of those days' purchases, beyond what the case holds. A later sale that rested on them becomes a deficit."""
+    held = _worth_held(case, clock)
+    wanted = value_to_take(excess, rule_of(case, "default.possession")) - held
+    if held and wanted <= 0:
+        return
     taken: Counter[Lot] = Counter()
     worth, told = Fraction(), []
     for lot, units, price in units_to_take(wanted, _unpaid_purchases(case, days, clock)):

@@ -14,6 +14,8 @@ from guarantee_fund.defaults.waterfall import Waterfall
 
 ZERO = Decimal()
 PAID, COST, RECEIVED, FROM_BANK, RETURNED = "paid", "cost", "received", "from_bank", "returned"
+# No money moves in these. What one layer was to meet passes to another.
+SHIFTS = CASH_TO_CALL, CALL_TO_CASH, CALL_TO_EXCESS = "cash_to_call", "call_to_cash", "call_to_excess"
 
 
 class Flow(NamedTuple):
@@ -89,6 +91,17 @@ class Debt:
     def owed(self, on: date) -> Decimal:
         return self.unpaid + self.costs - self.costs_paid + self.charge(on).amount - self.charge_paid
 
+    def shift(self, kind: str, amount: Decimal) -> None:
+        """A payment that is dated before it may have left less to pass on."""
+        cash, guarantee, excess = self.layers
+        moved = min(amount, self.refill_left if kind == CASH_TO_CALL else self.call_left)
+        if kind == CASH_TO_CALL:
+            self.layers = Waterfall(cash - moved, guarantee + moved, excess)
+        elif kind == CALL_TO_CASH:
+            self.layers = Waterfall(cash + moved, guarantee - moved, excess)
+        else:
+            self.layers = Waterfall(cash, guarantee - moved, excess + moved)
+
     def take(self, money: Decimal, on: date) -> Decimal:
         """The excess, the member's account, the call, the costs, then the charge. Returns what is left."""
 
@@ -119,6 +132,8 @@ def apply_flows(debts: dict[int, Debt], flows: Iterable[Flow]) -> Decimal:
             in_order.append(debts[case])
         elif kind == COST:
             debts[case].costs += amount
+        elif kind in SHIFTS:
+            debts[case].shift(kind, amount)
         else:
             debts[case].bank_paid += amount
         if spare < 0 and in_order:

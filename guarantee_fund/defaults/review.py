@@ -17,9 +17,8 @@ from foundation.money import Money
 from guarantee_fund.accounts.items import record_item
 from guarantee_fund.collateral.claims import claim_shortfalls
 from guarantee_fund.collateral.cover import CASH, GUARANTEE, fund_cash
-from guarantee_fund.defaults.books import record_movement, restate_books
-from guarantee_fund.defaults.calls import restate_calls
-from guarantee_fund.defaults.lapses import secure_lapse
+from guarantee_fund.defaults.books import record_movement
+from guarantee_fund.defaults.lapses import draw_on_collateral
 from guarantee_fund.defaults.models import Default, Movement
 from guarantee_fund.defaults.opening import how_to_repay, suspend_for
 from guarantee_fund.defaults.possession import give_back_securities, take_possession, units_held, unpaid_days
@@ -57,14 +56,15 @@ def review_defaults(clock: Clock, by: Actor) -> None:
 def review_member(member: Member, clock: Clock, by: Actor) -> None:
     take_late_payments(member.pk, clock, by)
     statement = statement_of(member.pk, clock)
-    undrawn = restate_books(member, statement, clock, by)
+    grown = draw_on_collateral(member, statement, clock, by)
     for case, debt in statement.debts.items():
-        uncalled = restate_calls(case, debt, clock, by)
         if case.paid_on:
+            was_closed = case.closed_on is not None
             _claim_charge(case, debt, clock, by)
             _close_or_pursue(case, debt, clock, by)
-            undrawn -= (cash_gone := min(undrawn, debt.refill_left))
-            secure_lapse(case, uncalled + cash_gone, clock, by)
+            is_bare = was_closed and debt.excess_left and not +units_held(case)
+            if case.cause == Default.Cause.CASH and (is_bare or case in grown):
+                take_possession(case, debt.excess_left, unpaid_days(case), clock, by)
     if any(case.closed_on is None for case in statement.debts):
         return
     _give_back_money(member, Money(statement.spare, clock.market.currency), clock, by)
@@ -72,7 +72,6 @@ def review_member(member: Member, clock: Clock, by: Actor) -> None:
         for resale in case.resales.filter(ended_on=None, is_finished=False):
             end_resale(resale, clock, by)
         give_back_securities(case, clock, by)
-    member.defaults.exclude(lapsed=0).update(lapsed=0)
     claim_shortfalls([member], [GUARANTEE, CASH], by=by)
 
 
@@ -124,8 +123,6 @@ def _close_or_pursue(case: Default, debt: Debt, clock: Clock, by: Actor) -> None
             **facts,
         )
         send_letter(case.member_id, note(case, again, clock, by), how_to_repay(case.member_id, case.currency))
-        if case.cause == Default.Cause.CASH and debt.excess_left and not +units_held(case):
-            take_possession(case, debt.excess_left, unpaid_days(case), clock, by)
     due_on = (
         repayment_due_on(case, clock) if debt.unpaid else charge_due_on(case, clock) or repayment_due_on(case, clock)
     )

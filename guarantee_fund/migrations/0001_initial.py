@@ -236,15 +236,6 @@ class Migration(migrations.Migration):
                 ("charge_claimed", models.DecimalField(decimal_places=3, default=decimal.Decimal, max_digits=27)),
                 ("charge_claimed_on", models.DateField(null=True)),
                 ("closed_on", models.DateField(null=True)),
-                (
-                    "lapsed",
-                    models.DecimalField(
-                        decimal_places=3,
-                        default=decimal.Decimal,
-                        help_text="The most that its collateral has lacked since a reversal.",
-                        max_digits=27,
-                    ),
-                ),
             ],
             options={
                 "ordering": ["id"],
@@ -528,6 +519,9 @@ class Migration(migrations.Migration):
                             ("received", "Received"),
                             ("from_bank", "Paid by the bank"),
                             ("returned", "Given back"),
+                            ("cash_to_call", "From cash to guarantees"),
+                            ("call_to_cash", "From guarantees to cash"),
+                            ("call_to_excess", "From guarantees to the excess"),
                         ],
                         max_length=16,
                     ),

@@ -75,10 +75,10 @@ def test_a_guarantee_lodged_since_is_called_before_securities_are_taken(expiring
     assert expiring.figures("guarantee_calls", "outstanding") == [(0,), (20_000,)]
     assert expiring.units("FUND/house") == 18_000
     working = describe_default(Default.objects.get())["working"]
-    assert "fell JOD 15,000.000 short" in str(Message.from_json(working[0]))
+    assert "no collateral is left for JOD 15,000.000" in str(Message.from_json(working[0]))
 
 
-def test_cash_that_a_later_default_has_used_is_secured_as_an_excess(failing):
+def test_cash_that_a_later_default_has_used_is_made_up_by_the_guarantee(failing):
     failing.sell("A/7", "B/1", 20_000)
     failing.run_until(f"{T1} 09:00")
     failing.sell("A/7", "B/2", 15_000, on=T1)
@@ -88,5 +88,48 @@ def test_cash_that_a_later_default_has_used_is_secured_as_an_excess(failing):
 
     into_fund(failing, "-20000", reference="OUT1", on=T3, is_reversal=True)
 
-    # 35,000 is to come out of 25,000 of cash. The first default's purchases secure the other 10,000.
-    assert (failing.units("FUND/house"), failing.units("B/1"), failing.units("B/2")) == (12_000, 8000, 15_000)
+    # 35,000 is more than the cash of 25,000, and less than that and the guarantee (By-Law 14(C)).
+    assert (failing.units("FUND/house"), failing.units("B/1"), failing.units("B/2")) == (0, 20_000, 15_000)
+    assert failing.figures("guarantee_calls", "outstanding") == [(10_000,)]
+    assert failing.defaults("from_cash", "from_guarantee", "excess") == [(10_000, 10_000, 0), (15_000, 0, 0)]
+
+
+@pytest.mark.parametrize(
+    ("added", "layers", "taken"), [(50_000, (60_000, 0, 0), 0), (5000, (30_000, 0, 30_000), 36_000)]
+)
+def test_cash_that_was_added_since_is_used_before_securities_are_taken(expiring, added, layers, taken):
+    expiring.fail(60_000, buyer="B/1")
+    into_fund(expiring, "60000", reference="IN1")
+    expiring.run_until(f"{T3} 09:00")
+    expiring.contribute("B", str(added), on=T3)
+
+    into_fund(expiring, "-60000", reference="OUT1", on=T3, is_reversal=True)
+
+    assert expiring.defaults("from_cash", "from_guarantee", "excess") == [layers]
+    assert expiring.units("FUND/house") == taken
+    assert expiring.balance("fund", "contribution", "B") == 25_000 + added - layers[0]
+
+
+def test_an_excess_that_a_reversal_made_is_repaid_first(expiring):
+    expiring.fail(60_000, buyer="B/1")
+    into_fund(expiring, "60000", reference="IN1")
+    expiring.run_until(f"{T3} 09:00")
+    into_fund(expiring, "-60000", reference="OUT1", on=T3, is_reversal=True)
+
+    into_fund(expiring, "25000", reference="IN2", on=T3)
+
+    assert (expiring.balance("fund", "defaults", "B"), expiring.balance("fund", "contribution", "B")) == (-10_000, 0)
+
+
+def test_securities_that_are_held_count_towards_an_excess_that_has_grown(expiring):
+    expiring.fail(200_000, buyer="B/1")
+    into_fund(expiring, "150000", reference="IN1")
+    into_fund(expiring, "30000", reference="IN2")
+    expiring.run_until(f"{T3} 09:00")
+
+    into_fund(expiring, "-30000", reference="OUT1", on=T3, is_reversal=True)
+
+    # The first payment met the excess of 125,000, for which 150,000 units were taken, and refilled the cash of 25,000.
+    # That cash now meets all but 5,000 of what the guarantee was to.
+    assert expiring.defaults("from_cash", "from_guarantee", "excess") == [(50_000, 20_000, 130_000)]
+    assert expiring.units("FUND/house") == 150_000

@@ -1,6 +1,7 @@
 """What the Fund pays for a member, what it takes, and how it is repaid (By-Law 14, 15, 17 and 18)."""
 
 import math
+from collections import Counter
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
@@ -32,10 +33,9 @@ class Case:
     refill: Part
     calls: list
     costs: Part = field(default_factory=Part)
-    # What an expired guarantee was to meet, and the most of it that securities have been taken for.
-    uncalled: Part = field(default_factory=Part)
-    secured: Decimal = ZERO
     purchases: list = field(default_factory=list)
+    # By account and symbol, all that was ever taken and not given back.
+    gone: Counter = field(default_factory=Counter)
     final_charge: Decimal | None = None
     charge_paid: Decimal = ZERO
     repaid: list = field(default_factory=list)
@@ -59,10 +59,8 @@ class Defaults(Collateral):
         self.resales, self.debtors = [], set()
 
     def open_case(self, member, amount, *, is_deficit=False):
-        from_cash = min(amount, member.cash)
-        member.cash -= from_cash
         calls = []
-        rest = self._call(member, amount - from_cash, calls)
+        from_cash, rest = self._draw(member, amount, calls)
         waterfall = from_cash, amount - from_cash - rest, rest
         case = Case(member, self.today, amount, amount, is_deficit, waterfall, Part(rest), Part(from_cash), calls)
         self.note("a defaulter defaults again", self.open_cases(member))
@@ -74,6 +72,12 @@ class Defaults(Collateral):
         if not is_deficit:
             member.suspended_for.add("default")
         return case
+
+    def _draw(self, member, amount, calls):
+        """Returns what cash has met, and what nothing has."""
+        from_cash = min(amount, member.cash)
+        member.cash -= from_cash
+        return from_cash, self._call(member, amount - from_cash, calls)
 
     def _call(self, member, rest, calls):
         for guarantee in self.usable_guarantees(member):
@@ -112,7 +116,7 @@ class Defaults(Collateral):
         """Share money that has reached the Fund over the debts, the oldest first. What is left over goes back."""
         repayment, member.repayment = Repayment(amount), None
         for case in self.open_cases(member):
-            for part in (case.excess, case.refill, case.uncalled, *case.calls, case.costs, None):
+            for part in (case.excess, case.refill, *case.calls, case.costs, None):
                 if share := min(amount, part.left if part else self.charge(case) - case.charge_paid):
                     amount -= share
                     repayment.shares.append((case, part, share, self.today))
@@ -137,14 +141,28 @@ class Defaults(Collateral):
     def undo_repayment(self, member):
         """It never happened, so the charge runs on through it."""
         was_clear = not self.open_cases(member)
+        expired = {case: Part() for case in member.cases}
         for case, part, share, day in member.repayment.shares:
             has_expired = part and part.guarantee and part.guarantee.expires_on < self.today
-            self._apply(case, case.uncalled if has_expired else part, -share, day)
+            self._apply(case, expired[case] if has_expired else part, -share, day)
+        for case, part in expired.items():
+            if part.left:
+                self._meet_again(case, part.left)
         if any(not case.is_deficit or self.is_overdue(case, self.today - DAY) for case in self.open_cases(member)):
             member.suspended_for.add("default")
         member.repayment = None
         self.note("a repayment is reversed")
         self.note("a closed default reopens", was_clear)
+
+    def _meet_again(self, case, amount):
+        """What an expired guarantee was to meet falls on other guarantees, on cash, and then on securities."""
+        from_cash, excess = self._draw(case.member, self._call(case.member, amount, case.calls), case.calls)
+        case.refill.left += from_cash
+        case.excess.left += excess
+        cash, called, beyond = case.waterfall
+        case.waterfall = cash + from_cash, called - from_cash - excess, beyond + excess
+        if excess and not case.is_deficit:
+            self.take_securities(case, case.purchases)
 
     def bank_pays_call(self, member, amount):
         member.repayment = None
@@ -163,15 +181,19 @@ class Defaults(Collateral):
 
     # Securities
 
-    def take_securities(self, case, amount, purchases):
-        wanted = amount * self.rule("default.possession", case.day) / 100
+    def take_securities(self, case, purchases):
+        wanted = case.excess.left * self.rule("default.possession", case.day) / 100
+        wanted -= sum(units * self.closes[symbol] for _, symbol, units in case.taken + case.liens)
+        gone = case.gone.copy()
         own = f"{case.member.code}/house"
         latest_first = sorted(purchases, key=lambda each: each.lateness, reverse=True)
         for each in sorted(latest_first, key=lambda each: each.target != own):
             close, bought = self.closes[each.symbol], math.floor(each.delivered * each.scale)
-            if (units := min(math.ceil(wanted / close), bought, self.free(each.target, each.symbol))) > 0:
+            gone[each.target, each.symbol] -= (before := min(bought, gone[each.target, each.symbol]))
+            if (units := min(math.ceil(wanted / close), bought - before, self.free(each.target, each.symbol))) > 0:
                 self.move(each.symbol, units, each.target, FUND)
                 case.taken.append((each.target, each.symbol, units))
+                case.gone[each.target, each.symbol] += units
                 wanted -= units * close
         for symbol, close in sorted(self.closes.items()):
             if (units := min(math.ceil(wanted / close), self.free(own, symbol))) > 0:
@@ -192,7 +214,6 @@ class Defaults(Collateral):
     def review_cases(self):
         for member in self.members.values():
             for case in member.cases:
-                self._secure_uncalled(case)
                 charge = self.charge(case)
                 claimed = charge if not case.unpaid or charge == self.cap(case) else ZERO
                 if claimed != case.charge_claimed:
@@ -205,12 +226,6 @@ class Defaults(Collateral):
                 self.debtors.remove(member)
                 self._give_back(member)
 
-    def _secure_uncalled(self, case):
-        case.uncalled.left = self._call(case.member, case.uncalled.left, case.calls)
-        if case.uncalled.left > case.secured and not case.is_deficit:
-            self.take_securities(case, case.uncalled.left - case.secured, case.purchases)
-            case.secured = case.uncalled.left
-
     def _give_back(self, member):
         for case in member.cases:
             self.note("securities are given back", case.taken)
@@ -218,7 +233,7 @@ class Defaults(Collateral):
                 self.move(symbol, units, FUND, account)
             for account, symbol, units in case.liens:
                 self.restricted[account, symbol, "liened"] -= units
-            case.taken, case.liens, case.secured = [], [], ZERO
+            case.taken, case.liens, case.gone = [], [], Counter()
         for kind in member.required:
             self.claim(member, kind)
 

@@ -124,7 +124,7 @@ class Model(CorporateActions):
             unpaid = [each for each in due + self.last_settled * case.member.is_reversed if not each.is_direct]
             unpaid = [each for each in unpaid if each.payer == case.member.code and each.is_whole]
             case.purchases = [each for each in unpaid if each in due]
-            self.take_securities(case, case.excess.left, unpaid)
+            self.take_securities(case, unpaid)
         self.last_settled = due
         for member in self.members.values():
             member.is_reversed = False
