@@ -22,6 +22,8 @@ COLUMNS_LEFT_OUT = {
     *("load.attempts", "load.stage", "load.percent", "apitoken.last_used_at"),
     # Ids that are kept as plain numbers.
     *("lastcheck.journal", "checkpoint.last_entry"),
+    # These are hashes of ids and clock times too. `verify` checks them against each run's own rows.
+    *("seal.digest", "seal.previous", "seal.parts"),
 }
 _IDS = re.compile(
     r"""(?:"(?:number|settlement|notice)": "?|topic": "\w+/|notice-|confirmations-[\d-]{11})\d+|PAY\d{8}[0-9A-Z]+"""
