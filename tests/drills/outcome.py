@@ -23,7 +23,7 @@ COLUMNS_LEFT_OUT = {
     # Ids that are kept as plain numbers.
     *("lastcheck.journal", "checkpoint.last_entry"),
     # These are hashes of ids and clock times too. `verify` checks them against each run's own rows.
-    *("seal.digest", "seal.previous", "seal.parts"),
+    *("seal.digest", "seal.parts", "seal.signature"),
 }
 _IDS = re.compile(
     r"""(?:"(?:number|settlement|notice)": "?|topic": "\w+/|notice-|confirmations-[\d-]{11})\d+|PAY\d{8}[0-9A-Z]+"""
