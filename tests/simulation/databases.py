@@ -22,6 +22,8 @@ def start():
 @contextmanager
 def empty_database():
     """A copy of the migrated one. Gives a folder for the run's files."""
+    from taswiya.seals import anchors
+
     template, name = connection.settings_dict["NAME"], f"simulation_{os.getpid()}"
     connection.cursor().execute(f"CREATE DATABASE {name} TEMPLATE {template}")
     _use(name)
@@ -29,6 +31,7 @@ def empty_database():
         with tempfile.TemporaryDirectory() as folder:
             yield Path(folder)
     finally:
+        anchors.set_aside()
         _use(template)
         connection.cursor().execute(f"DROP DATABASE {name} WITH (FORCE)")
 
