@@ -150,7 +150,9 @@ class Site:
         return self.processes("beat")[0].environ()["REDIS_URL"]
 
     def add_celery(self, *arguments):
-        command = [sys.executable, "-m", "celery", "--app", "taswiya.celery", *arguments, "--loglevel", "INFO"]
+        """It logs each task, which the product's own Celery does not."""
+        talkative = "import logging, celery.__main__ as c; logging.getLogger('celery').setLevel('INFO'); c.main()"
+        command = [sys.executable, "-c", talkative, "--app", "taswiya.celery", *arguments]
         log = self.folder / f"extra-{len(self.extras)}.log"
         with log.open("w") as output:
             environment = self.operator.environment | {"REDIS_URL": self.redis_url()}

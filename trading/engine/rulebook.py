@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from datetime import time, timedelta
 from decimal import Decimal
 from fractions import Fraction
+from functools import lru_cache
 from typing import Any, Literal
 
 from trading.engine.prices import Ticks
@@ -90,10 +91,20 @@ class Rulebook:
         return f"{self.title} {article}".strip()
 
     def in_currency(self, price: int) -> Decimal:
-        return Decimal(price).scaleb(-self.places)
+        return _in_currency(price, self.places)
 
     def in_units(self, price: Decimal) -> Any:
         """A fraction is left where the price is finer than any tick, and the engine then refuses it."""
-        above, below = price.as_integer_ratio()
-        above *= 10**self.places
-        return Fraction(above, below) if above % below else above // below
+        return _in_units(price, self.places)
+
+
+@lru_cache(maxsize=10_000)
+def _in_currency(price: int, places: int) -> Decimal:
+    return Decimal(price).scaleb(-places)
+
+
+@lru_cache(maxsize=10_000)
+def _in_units(price: Decimal, places: int) -> int | Fraction:
+    above, below = price.as_integer_ratio()
+    above *= 10**places
+    return Fraction(above, below) if above % below else above // below
