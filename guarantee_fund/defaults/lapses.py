@@ -38,7 +38,6 @@ def draw_on_collateral(member: Member, statement: Statement, clock: Clock, by: A
         if case.paid_on and (gone := min(undrawn, debt.refill_left)) > 0:
             undrawn -= gone
             _shift(case, debt, CASH_TO_CALL, gone, clock, by)
-            restate_books(member, statement, clock, by)
         if (uncalled := restate_calls(case, debt, clock, by)) and case.paid_on:
             if cash := min(uncalled, Cover(clock, clock.today).cash_held(member)):
                 _shift(case, debt, CALL_TO_CASH, cash, clock, by)
