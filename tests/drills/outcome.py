@@ -22,7 +22,7 @@ COLUMNS_LEFT_OUT = {
     *("load.attempts", "load.stage", "load.percent", "apitoken.last_used_at"),
     # Ids that are kept as plain numbers.
     *("lastcheck.journal", "checkpoint.last_entry"),
-    # These are hashes of ids and clock times too. `verify` checks them against each run's own rows.
+    # These are hashes of ids and clock times too.
     *("seal.digest", "seal.parts", "seal.signature"),
 }
 _IDS = re.compile(
